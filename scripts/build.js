@@ -1,0 +1,28 @@
+// Installs the dependencies if they are missing, then compiles the kernels and the TypeScript into dist/.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+function run(program, args) {
+  const { status } = spawnSync(program, args, { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const compilers = ['node_modules/assemblyscript/bin/asc.js', 'node_modules/typescript/bin/tsc'];
+
+if (!compilers.every(existsSync)) run('npm', ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund']);
+
+const assembly = 'src/math/assembly';
+const kernels = 'dist/kernels.wasm';
+if (readdirSync(assembly).some((file) => modified(`${assembly}/${file}`) > modified(kernels))) {
+  // Shared memory, because growing it leaves the typed arrays that already view it valid.
+  const memory = '--importMemory --noExportMemory --sharedMemory --initialMemory 16 --maximumMemory 32768';
+  const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads ${memory}`;
+  run(process.execPath, [compilers[0], `${assembly}/index.ts`, '--outFile', kernels, ...flags.split(' ')]);
+}
+
+run(process.execPath, [compilers[1]]);
+if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);

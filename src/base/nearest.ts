@@ -1,0 +1,12 @@
+import { closest } from 'fastest-levenshtein';
+
+const LISTED = 24;
+
+/** The remedy for an unknown word: the nearest known one, and the others. */
+export function suggest(word: string, known: readonly string[]): string {
+  if (known.length === 0) return 'Nothing belongs here: remove it.';
+  const lowered = known.map((name) => name.toLowerCase());
+  const nearest = known[lowered.indexOf(closest(word.toLowerCase().slice(0, 200), lowered))];
+  const list = known.length > LISTED ? `${known.slice(0, LISTED).join(', ')}, …` : known.join(', ');
+  return known.length === 1 ? `Did you mean "${nearest}"?` : `Did you mean "${nearest}"? Known here: ${list}.`;
+}

@@ -1,0 +1,24 @@
+/** A decimal number, with C's or Fortran's exponent: `1.5e-3`, `1.5D-03`. */
+export const NUMBER_PATTERN = String.raw`[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?`;
+
+const NUMBER = new RegExp(`^${NUMBER_PATTERN}$`);
+// Fortran drops the letter when an exponent needs three digits.
+const BARE_EXPONENT = /^([+-]?\d*\.\d+)([+-]\d{3})$/;
+
+/** The finite number that a word spells, or undefined. Unlike `Number`, it refuses blanks, hex and `Infinity`. */
+export function parseNumber(word: string): number | undefined {
+  const plain = word.replaceAll('\u2212', '-').replace(BARE_EXPONENT, '$1e$2');
+  if (!NUMBER.test(plain)) return undefined;
+  const value = Number(plain.replace(/[dD]/, 'e'));
+  return Number.isFinite(value) ? value : undefined;
+}
+
+/** A number rounded for people to read. */
+export function brief(value: number, digits = 3): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
+}
+
+export function range(length: number): number[] {
+  return Array.from({ length }, (_, index) => index);
+}

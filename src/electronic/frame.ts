@@ -1,0 +1,109 @@
+// What a method sees of the electrons. Models, outside codes and dressed systems all look like this.
+import type { Random } from '../math/random.ts';
+import type { Inbox } from './inbox.ts';
+import type { Journal } from './journal.ts';
+import type { Coordinates, Matter } from './matter.ts';
+import type { Offer } from './source.ts';
+import type { Store } from './store.ts';
+
+/** A set of states whose populations can be reported. */
+export interface BasisLabels {
+  readonly name: string;
+  readonly labels: readonly string[];
+  /** Whether finding these states costs a diagonalisation of the whole Hamiltonian. */
+  readonly diagonalised: boolean;
+  /** Whether the signs of these states are arbitrary, so that a start with random phases must fix them. */
+  readonly arbitrarySigns: boolean;
+  /** Set where these states are known only along a trajectory, and so to no solver. */
+  readonly alongPath?: boolean;
+}
+
+/** Such a set at the frame's present position. */
+export interface Basis {
+  /** Row k is state k in the working basis; undefined if these are the working states themselves. */
+  vectors(): Float64Array | undefined;
+}
+
+export interface Eigenbasis extends Basis {
+  energies(): Float64Array;
+  /** Row k is eigenstate k in the working basis. */
+  rows(): Float64Array;
+}
+
+/**
+ * Which elements ⟨a|∇H|b⟩ between eigenstates a method is about to use, as 0 or 1 at [a][b] with a ≤ b. Costly sources
+ * compute no more than these.
+ */
+export type Wanted = Uint8Array;
+
+/**
+ * The electronic problem at one position, in a working basis: a model's diabats, which stay put, or a source's
+ * adiabatic states, which move. `start`, `move` and `fetch` return true if the answer is still on its way; the method
+ * must then yield before it reads the frame.
+ */
+export interface Frame {
+  readonly size: number;
+  /** Real symmetric, without the shared potential. */
+  readonly hamiltonian: Float64Array;
+  /** ⟨old|new⟩ across the last move, orthonormalised; undefined if the working basis stays put. */
+  readonly overlap: Float64Array | undefined;
+  /** At [axis][i][j], if the frame was made with dipoles. */
+  readonly dipoles: Float64Array | undefined;
+  /** In the order of `System.bases`. */
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Eigenbasis;
+
+  /** Begins a trajectory. */
+  start(position: Float64Array, wanted: Wanted): boolean;
+  move(position: Float64Array, wanted: Wanted): boolean;
+  /** Gets more derivatives at the present position. */
+  fetch(wanted: Wanted): boolean;
+
+  /** V₀, without the harmonic wells of `Coordinates.frequencies`. */
+  sharedEnergy(): number;
+  /** out = −shared · ∇V₀ − Tr(density ∇H). It throws if the density touches a derivative that was not asked for. */
+  force(density: Float64Array, shared: number, out: Float64Array): void;
+  /** out −= Σ_axis Tr(weights[axis] ∇μ[axis]), where ∇μ is the derivative with the working states held fixed. */
+  addDipoleForce(weights: Float64Array, out: Float64Array): void;
+}
+
+export interface FrameContext {
+  readonly store: Store;
+  readonly random: Random;
+  readonly inbox: Inbox;
+  readonly journal: Journal;
+  /** Set by a dressing that needs the dipoles and their derivatives. */
+  readonly dipoles?: boolean;
+}
+
+/** Ensemble populations, by label, at every output time. */
+export type PopulationLookup = (label: string) => { mean: Float64Array; error: Float64Array } | undefined;
+
+/** Matter, bare or dressed: all that a method needs to know about what it runs on. */
+export interface System {
+  readonly matter: Matter;
+  readonly coordinates: Coordinates;
+  readonly size: number;
+  readonly dipoleAxes: number;
+  readonly gives: readonly Offer[];
+  readonly bases: readonly BasisLabels[];
+  /** Which of `bases` diagonalises the Hamiltonian. */
+  readonly eigenbasis: number;
+  /** Which of `bases` holds the adiabatic states of the matter. */
+  readonly adiabatic: number;
+  /** Set if the matter is coupled to photons. */
+  readonly dressing?: Dressing;
+  frame(context: FrameContext): Frame;
+  /** Warnings that only the finished populations can show. */
+  review?(populations: PopulationLookup): string[];
+}
+
+/** Quantised light, for solvers that build the dressed Hamiltonian at points of their own. */
+export interface Dressing {
+  /** Photon states per state of the matter. The dressed state (i, k) has the index i · photonStates + k. */
+  readonly photonStates: number;
+  /** What the matter must give for trajectories to run on the dressed system. */
+  readonly needs: readonly Offer[];
+  /** Writes the dressed Hamiltonian, from the matter's Hamiltonian and dipoles in any one basis. */
+  dress(hamiltonian: Float64Array, dipoles: Float64Array, out: Float64Array): void;
+}

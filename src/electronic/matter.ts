@@ -1,0 +1,106 @@
+// What a model or an adapter builds from the `system` section of a job.
+import type { z } from 'zod';
+import type { Random } from '../math/random.ts';
+import type { Journal } from './journal.ts';
+import type { Offer, Source } from './source.ts';
+import type { Store } from './store.ts';
+
+export interface Coordinates {
+  /** One per coordinate. */
+  readonly masses: Float64Array;
+  /**
+   * The wells ½ m ω² q² that all states share. They are integrated exactly, so a potential leaves them out of its own
+   * energy and force. Zero for a coordinate without one.
+   */
+  readonly frequencies?: Float64Array;
+  /** For a molecule, the element of each atom. */
+  readonly symbols?: readonly string[];
+  /** The geometry that the job gave, or a model's natural origin. */
+  readonly geometry?: Float64Array;
+}
+
+/** One trajectory's view of a diabatic model: V(q) = V₀(q) + H(q). All but `evaluate` refer to the last position. */
+export interface Potential {
+  /** Writes H at [i][j] and, if asked, the dipoles at [axis][i][j]. The arrays keep what was last written. */
+  evaluate(position: Float64Array, hamiltonian: Float64Array, dipoles: Float64Array | undefined): void;
+  /** V₀, the part that all states share. */
+  sharedEnergy(position: Float64Array): number;
+  /** out = −shared · ∇V₀ − Tr(density ∇H), for a symmetric density. */
+  force(position: Float64Array, density: Float64Array, shared: number, out: Float64Array): void;
+  /** out −= Σ_axis Tr(weights[axis] ∇μ[axis]). Absent where the dipoles are constant. */
+  addDipoleForce?(position: Float64Array, weights: Float64Array, out: Float64Array): void;
+  /** Draws what differs between trajectories, such as static disorder, before each one starts. */
+  draw?(random: Random): void;
+}
+
+/** States in a basis that does not move with the nuclei. */
+export interface DiabaticModel {
+  readonly states: number;
+  readonly dipoleAxes: number;
+  /** False where the basis is a numerical device, whose populations mean nothing to the user. */
+  readonly physicalDiabats: boolean;
+  /** Every array given to a potential lives in the kernels' memory. */
+  potential(store: Store, journal: Journal): Potential;
+}
+
+/** Adiabatic states together with their wavefunctions, from which a grid solver takes overlaps between its points. */
+export interface ExplicitStates {
+  /** The interval of each coordinate in which the states exist. */
+  readonly domain: readonly (readonly [number, number])[];
+  at(position: Float64Array): {
+    energies: Float64Array;
+    /** At [axis][i][j]. */
+    dipoles: Float64Array;
+    /** Row i is state i, in an orthonormal basis that is the same at every position. */
+    wavefunctions: Float64Array;
+  };
+}
+
+interface MatterBase {
+  readonly coordinates: Coordinates;
+  /** Whether the one coordinate is a scattering coordinate, whose outcome splits at zero. */
+  readonly scattering?: boolean;
+  readonly explicitStates?: ExplicitStates;
+  /** Lines for `check`, such as which program was found where. */
+  readonly notes?: readonly string[];
+}
+
+/** The electrons and nuclei, before any dressing: a diabatic model, or a source of adiabatic states. */
+export type Matter = MatterBase &
+  (
+    | { readonly model: DiabaticModel; readonly source?: undefined; readonly external?: undefined }
+    | {
+        readonly source: Source;
+        readonly model?: undefined;
+        /** True if the source answers with promises, from outside this thread. */
+        readonly external: boolean;
+      }
+  );
+
+export interface MatterContext {
+  /** A folder for work files. It need not exist yet, and should be made only when there is work to do. */
+  readonly scratch: string;
+}
+
+/** A model or an adapter, as a job names it. */
+export interface MatterDefinition<Options extends z.ZodType = z.ZodType> {
+  readonly name: string;
+  readonly summary: string;
+  /** The most that it gives, for `list`. */
+  readonly gives: readonly Offer[];
+  /** Journal references to cite. */
+  readonly papers: readonly string[];
+  /** The keys of `system` besides `model` or `adapter`. */
+  readonly options: Options;
+  /** Reads files and finds programs, throwing an `InputError`, but computes nothing costly. */
+  create(options: z.output<Options>, context: MatterContext): Matter | Promise<Matter>;
+}
+
+export function defineMatter<Options extends z.ZodType>(
+  definition: MatterDefinition<Options>,
+): MatterDefinition<Options> {
+  return definition;
+}
+
+export const ALL_OFFERS: readonly Offer[] = ['gradients', 'couplings', 'overlaps', 'dipoles', 'dipoleDerivatives'];
+export const OFFERS_WITHOUT_DIPOLES: readonly Offer[] = ['gradients', 'couplings', 'overlaps'];

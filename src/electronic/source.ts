@@ -1,0 +1,65 @@
+// The contract between the driver and anything that computes electronic structure. Atomic units; states count from 0
+// and are real; their signs are the source's own, but one result uses one choice of signs throughout.
+
+/** What a source may give besides energies. */
+export type Offer = 'gradients' | 'couplings' | 'overlaps' | 'dipoles' | 'dipoleDerivatives';
+
+export interface Capabilities {
+  readonly states: number;
+  /** Components of the dipole: 3 for a molecule, 0 where there are no dipoles. */
+  readonly dipoleAxes: number;
+  readonly gives: readonly Offer[];
+}
+
+/** Names one computed wavefunction, signs included, until it is released. Only its source can read it. */
+export type Handle = string | number;
+
+export interface Request {
+  /** In bohr; for a molecule x, y, z of each atom in turn. */
+  readonly position: Float64Array;
+  /** The wavefunction to start from. Without it the calculation starts cold. */
+  readonly guess?: Handle;
+  /** The wavefunction to overlap with. */
+  readonly overlapWith?: Handle;
+  /** The states whose gradients are wanted. */
+  readonly gradients: readonly number[];
+  /** The pairs (i, j), with i < j, whose couplings are wanted. */
+  readonly couplings: readonly (readonly [number, number])[];
+  readonly dipoles: boolean;
+  readonly dipoleDerivatives: boolean;
+}
+
+/** Holds exactly what the request named. Missing data is absent, never zero. */
+export interface Result {
+  readonly handle: Handle;
+  readonly energies: Float64Array;
+  /** ∇E, not the force, for each entry of `request.gradients` in turn. */
+  readonly gradients: readonly Float64Array[];
+  /** ⟨i|∇j⟩ for each entry of `request.couplings` in turn. */
+  readonly couplings: readonly Float64Array[];
+  /** ⟨i old|j new⟩ at [i][j], as computed: neither orthonormalised nor sign-corrected. */
+  readonly overlap?: Float64Array;
+  /** ⟨i|μ|j⟩ at [axis][i][j], nuclei included, electrons negative. */
+  readonly dipoles?: Float64Array;
+  /** The derivative of each element of `dipoles`, at [axis][i][j][coordinate]. */
+  readonly dipoleDerivatives?: Float64Array;
+}
+
+export interface Source extends Capabilities {
+  /** Fails with a `SourceError`. It may be called again before an earlier call has finished. */
+  compute(request: Request): Result | Promise<Result>;
+  /** Frees what stands behind a handle. */
+  release(handle: Handle): void;
+  /** Bytes that fix the wavefunction, signs included, from which `importHandle` restores it in any process. */
+  exportHandle(handle: Handle): Uint8Array | Promise<Uint8Array>;
+  importHandle(bytes: Uint8Array): Handle | Promise<Handle>;
+  /** Ends child processes and removes scratch files. */
+  close?(): void | Promise<void>;
+}
+
+/** Every pair (i, j) with i < j. */
+export function allPairs(states: number): [number, number][] {
+  const pairs: [number, number][] = [];
+  for (let i = 0; i < states; i++) for (let j = i + 1; j < states; j++) pairs.push([i, j]);
+  return pairs;
+}

@@ -1,0 +1,62 @@
+import { Workspace } from '../math/workspace.ts';
+
+/** Everything that a trajectory carries from one step to the next, by name. */
+export type StoredArrays = Record<string, Float64Array | Int32Array>;
+
+/**
+ * The memory of one trajectory. What must outlive a step is kept in named arrays, so that a trajectory is plain data
+ * and no method needs code of its own to be saved. The names are part of the checkpoint format.
+ */
+export class Store {
+  readonly workspace: Workspace;
+  private readonly arrays: Map<string, Float64Array | Int32Array>;
+  private readonly prefix: string;
+
+  constructor(parent?: Store, name = '') {
+    this.workspace = parent?.workspace ?? new Workspace();
+    this.arrays = parent?.arrays ?? new Map();
+    this.prefix = parent ? `${parent.prefix}${name}.` : '';
+  }
+
+  /** A view whose names cannot clash with this one's: for a bead, say, or one molecule of many. */
+  within(name: string): Store {
+    return new Store(this, name);
+  }
+
+  floats(name: string, length: number): Float64Array {
+    return this.register(name, this.workspace.floats(length));
+  }
+
+  integers(name: string, length: number): Int32Array {
+    const { buffer, byteOffset } = this.workspace.floats(Math.ceil(length / 2));
+    return this.register(name, new Int32Array(buffer, byteOffset, length));
+  }
+
+  /** An array that is not saved: a constant, or one whose content is rebuilt before each use. */
+  scratch(length: number): Float64Array {
+    return this.workspace.floats(length);
+  }
+
+  private register<Values extends Float64Array | Int32Array>(name: string, array: Values): Values {
+    if (this.arrays.has(this.prefix + name)) throw new Error(`The trajectory already stores "${this.prefix}${name}".`);
+    this.arrays.set(this.prefix + name, array);
+    return array;
+  }
+
+  /** Zeroes every named array, so that nothing of one trajectory reaches the next. */
+  clear(): void {
+    for (const array of this.arrays.values()) array.fill(0);
+  }
+
+  save(): StoredArrays {
+    return Object.fromEntries([...this.arrays].map(([name, array]) => [name, array.slice()]));
+  }
+
+  restore(saved: StoredArrays): void {
+    for (const [name, array] of this.arrays) {
+      if (saved[name]?.length !== array.length)
+        throw new Error(`The saved trajectory lacks "${name}", or its size differs.`);
+      array.set(saved[name]);
+    }
+  }
+}

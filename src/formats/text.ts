@@ -1,0 +1,64 @@
+// The one place where users' text files are decoded.
+import { readFileSync, statSync } from 'node:fs';
+import { errorCode, fileError, messageOf } from '../base/errors.ts';
+import { parseNumber } from '../base/numbers.ts';
+
+const MEBIBYTE = 2 ** 20;
+
+function encodingOf(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Without a mark, UTF-16 shows in the zero bytes beside ASCII characters.
+  if (bytes.length > 3 && bytes[0] !== 0 && bytes[1] === 0 && bytes[3] === 0) return 'utf-16le';
+  if (bytes.length > 3 && bytes[0] === 0 && bytes[2] === 0 && bytes[1] !== 0) return 'utf-16be';
+  return 'utf-8';
+}
+
+/**
+ * Text with `\n` line ends, plain spaces and no byte-order mark. Bytes of a legacy code page become U+FFFD, which is
+ * harmless in a comment and matches no number, unit or keyword.
+ */
+export function decodeText(bytes: Uint8Array, file: string): string {
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+  if (text.includes('\0')) throw fileError(file, undefined, 'this is not a text file. Save it as UTF-8 text.');
+  return text
+    .replace(/\r+\n|\r/g, '\n')
+    .replace(/[\u00a0\u2007\u202f]/g, ' ')
+    .replace(/[\ufeff\u200b]/g, '')
+    .replace(/\cZ\s*$/, '');
+}
+
+/** Reads a user's file, refusing at once one above `limit` MiB. */
+export function readText(file: string, limit = 256): string {
+  let bytes: Uint8Array;
+  try {
+    const status = statSync(file);
+    if (status.isDirectory()) throw new Error('it is a folder');
+    if (status.isCharacterDevice()) throw new Error('it is a device');
+    if (status.size > limit * MEBIBYTE) throw new Error(`it is larger than the limit of ${limit} MiB`);
+    bytes = readFileSync(file);
+  } catch (error) {
+    const cause = errorCode(error) === 'ENOENT' ? 'there is no such file' : messageOf(error);
+    throw fileError(
+      file,
+      undefined,
+      `cannot be read: ${cause}. Check the path; in a job it is relative to the job file.`,
+    );
+  }
+  return decodeText(bytes, file);
+}
+
+/** The words of a line, split at spaces and tabs. */
+export function words(line: string): string[] {
+  const trimmed = line.trim();
+  return trimmed === '' ? [] : trimmed.split(/\s+/);
+}
+
+/** The number in `word`, or an error that names the file, the line (from 1) and what the number stands for. */
+export function numberAt(word: string | undefined, file: string, line: number, meaning: string): number {
+  if (word === undefined) throw fileError(file, line, `${meaning} is missing. Complete the line.`);
+  const value = parseNumber(word);
+  if (value !== undefined) return value;
+  const remedy = /\d,\d/.test(word) ? 'Use a decimal point, and spaces between numbers.' : 'Correct it.';
+  throw fileError(file, line, `${meaning} should be a finite number, but is "${word.slice(0, 40)}". ${remedy}`);
+}

@@ -1,0 +1,4 @@
+export { diagonalise } from './eigen';
+export { multiply, multiplyByTranspose, pureDensity, transform, transformByTranspose } from './matrix';
+export { propagate } from './propagate';
+export { addScaled, copy, kickAndDrift, kickAndRotate, weightedSquares } from './vector';

@@ -1,0 +1,50 @@
+// Loops run over whole registers: arrays are padded with zeros past an odd length.
+
+export function copy(from: usize, to: usize, length: usize): void {
+  for (let k: usize = 0; k < length << 3; k += 16) v128.store(to + k, v128.load(from + k));
+}
+
+/** target += scale · addend */
+export function addScaled(target: usize, addend: usize, scale: f64, length: usize): void {
+  const s = f64x2.splat(scale);
+  for (let k: usize = 0; k < length << 3; k += 16) {
+    v128.store(target + k, f64x2.add(v128.load(target + k), f64x2.mul(s, v128.load(addend + k))));
+  }
+}
+
+/** Σ weight · value² */
+export function weightedSquares(values: usize, weights: usize, length: usize): f64 {
+  let sum = f64x2.splat(0);
+  for (let k: usize = 0; k < length << 3; k += 16) {
+    const x = v128.load(values + k);
+    sum = f64x2.add(sum, f64x2.mul(f64x2.mul(x, x), v128.load(weights + k)));
+  }
+  return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
+}
+
+/** The first half of velocity Verlet: half a kick, then free flight. */
+export function kickAndDrift(q: usize, p: usize, force: usize, inverseMass: usize, dt: f64, length: usize): void {
+  const whole = f64x2.splat(dt);
+  const half = f64x2.splat(0.5 * dt);
+  for (let k: usize = 0; k < length << 3; k += 16) {
+    const momentum = f64x2.add(v128.load(p + k), f64x2.mul(half, v128.load(force + k)));
+    v128.store(p + k, momentum);
+    const flight = f64x2.mul(momentum, f64x2.mul(whole, v128.load(inverseMass + k)));
+    v128.store(q + k, f64x2.add(v128.load(q + k), flight));
+  }
+}
+
+/**
+ * Half a kick, then exact harmonic motion. `rotation` holds, for each two coordinates, the three registers cos ωt,
+ * sin(ωt)/mω and mω sin ωt.
+ */
+export function kickAndRotate(q: usize, p: usize, force: usize, rotation: usize, dt: f64, length: usize): void {
+  const half = f64x2.splat(0.5 * dt);
+  for (let k: usize = 0; k < length << 3; k += 16, rotation += 48) {
+    const momentum = f64x2.add(v128.load(p + k), f64x2.mul(half, v128.load(force + k)));
+    const position = v128.load(q + k);
+    const cosine = v128.load(rotation);
+    v128.store(q + k, f64x2.add(f64x2.mul(cosine, position), f64x2.mul(v128.load(rotation, 16), momentum)));
+    v128.store(p + k, f64x2.sub(f64x2.mul(cosine, momentum), f64x2.mul(v128.load(rotation, 32), position)));
+  }
+}

@@ -1,0 +1,34 @@
+import { readFileSync } from 'node:fs';
+import { packagePath } from '../base/package.ts';
+
+/** The `byteOffset` of an array that a `Workspace` made. */
+type Address = number;
+
+/** The exports of `assembly/`, where each is documented. Matrices are row-major; complex numbers are (re, im) pairs. */
+interface Kernels {
+  copy(from: Address, to: Address, length: number): void;
+  addScaled(target: Address, addend: Address, scale: number, length: number): void;
+  weightedSquares(values: Address, weights: Address, length: number): number;
+  kickAndDrift(q: Address, p: Address, force: Address, inverseMass: Address, dt: number, length: number): void;
+  kickAndRotate(q: Address, p: Address, force: Address, rotation: Address, dt: number, length: number): void;
+  multiply(a: Address, b: Address, out: Address, n: number): void;
+  multiplyByTranspose(a: Address, b: Address, out: Address, n: number): void;
+  transform(matrix: Address, amplitudes: Address, out: Address, n: number): void;
+  transformByTranspose(matrix: Address, amplitudes: Address, out: Address, n: number): void;
+  pureDensity(amplitudes: Address, out: Address, scale: number, shift: number, n: number): void;
+  propagate(start: Address, end: Address, amplitudes: Address, dt: number, n: number, scratch: Address): void;
+  diagonalise(matrix: Address, values: Address, vectors: Address, n: number, scratch: Address): void;
+}
+
+export const memory = new WebAssembly.Memory({ initial: 16, maximum: 32768, shared: true });
+
+const compiled = new WebAssembly.Module(readFileSync(packagePath('dist', 'kernels.wasm')));
+
+/** One instance per thread, so that the optimiser sees constant call targets. */
+export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
+
+/** Lengths of the scratch arrays that the kernels need for `n` states. */
+export const scratchLength = {
+  propagate: (n: number): number => 2 * n * n + 8 * n,
+  diagonalise: (n: number): number => 5 * (n + 8) * (n + 8),
+};

@@ -1,0 +1,73 @@
+import { kernels, scratchLength } from './kernels.ts';
+import { Workspace } from './workspace.ts';
+
+export interface Eigensystem {
+  /** Ascending. */
+  values: Float64Array;
+  /** Eigenvector k is row k. */
+  vectors: Float64Array;
+}
+
+export function setIdentity(matrix: Float64Array, n: number): Float64Array {
+  matrix.fill(0);
+  for (let i = 0; i < n; i++) matrix[i * (n + 1)] = 1;
+  return matrix;
+}
+
+/** Diagonalises a small symmetric matrix. It allocates, so it is for set-up and not for the step of a model. */
+export function symmetricEigen(matrix: ArrayLike<number>, n: number): Eigensystem {
+  const workspace = new Workspace();
+  const values = workspace.floats(n);
+  const vectors = setIdentity(workspace.floats(n * n), n);
+  const scratch = workspace.floats(scratchLength.diagonalise(n));
+  kernels.diagonalise(
+    workspace.copyOf(matrix).byteOffset,
+    values.byteOffset,
+    vectors.byteOffset,
+    n,
+    scratch.byteOffset,
+  );
+  const result = { values: values.slice(), vectors: vectors.slice() };
+  workspace.dispose();
+  return result;
+}
+
+/** uᵀ A v, for rows `left` and `right` of `vectors`, and the matrix that starts at `offset` in `matrix`. */
+export function matrixElement(
+  matrix: Float64Array,
+  vectors: Float64Array,
+  left: number,
+  right: number,
+  n: number,
+  offset = 0,
+): number {
+  let sum = 0;
+  for (let i = 0; i < n; i++) {
+    let row = 0;
+    for (let j = 0; j < n; j++) row += matrix[offset + i * n + j] * vectors[right * n + j];
+    sum += vectors[left * n + i] * row;
+  }
+  return sum;
+}
+
+/** The symmetric part of u vᵀ, for rows `left` and `right` of `vectors`: its trace with A is uᵀ A v. */
+export function transitionDensity(
+  vectors: Float64Array,
+  left: number,
+  right: number,
+  n: number,
+  out: Float64Array,
+): void {
+  const u = left * n;
+  const v = right * n;
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++)
+      out[i * n + j] = 0.5 * (vectors[u + i] * vectors[v + j] + vectors[v + i] * vectors[u + j]);
+  }
+}
+
+export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
+  return sum;
+}

@@ -1,0 +1,96 @@
+import { InputError } from '../base/errors.ts';
+import { NUMBER_PATTERN, parseNumber } from '../base/numbers.ts';
+
+// Each constant is one of that unit in atomic units (CODATA 2018).
+export const FEMTOSECOND = 1 / 0.024188843265857;
+export const ELECTRONVOLT = 1 / 27.211386245988;
+export const WAVENUMBER = 1 / 219474.6313632;
+export const KELVIN = 3.1668115634556e-6;
+export const KCAL_PER_MOL = 1 / 627.5094740631;
+export const ANGSTROM = 1 / 0.529177210903;
+export const DALTON = 1822.888486209;
+export const DEBYE = 0.393430269519;
+const VOLT_PER_METRE = 1 / 5.14220674763e11;
+
+const energies = {
+  hartree: 1,
+  Eh: 1,
+  eV: ELECTRONVOLT,
+  meV: ELECTRONVOLT / 1000,
+  'cm-1': WAVENUMBER,
+  'kcal/mol': KCAL_PER_MOL,
+  'kJ/mol': KCAL_PER_MOL / 4.184,
+};
+
+const UNITS = {
+  time: { fs: FEMTOSECOND, ps: 1000 * FEMTOSECOND, ns: 1e6 * FEMTOSECOND, as: FEMTOSECOND / 1000 },
+  energy: energies,
+  temperature: { K: KELVIN, ...energies },
+  length: { bohr: 1, angstrom: ANGSTROM, nm: 10 * ANGSTROM, pm: ANGSTROM / 100 },
+  mass: { amu: DALTON, dalton: DALTON, Da: DALTON },
+  dipole: { debye: DEBYE },
+  field: { 'V/m': VOLT_PER_METRE, 'V/nm': 1e9 * VOLT_PER_METRE, 'V/angstrom': 1e10 * VOLT_PER_METRE },
+  rate: { 'fs-1': 1 / FEMTOSECOND, 'ps-1': 1e-3 / FEMTOSECOND },
+  angle: { rad: 1, degree: Math.PI / 180 },
+  /** Momenta, force constants and the like, which are given in atomic units only. */
+  other: {},
+} satisfies Record<string, Record<string, number>>;
+
+export type Dimension = keyof typeof UNITS;
+
+const SPELLINGS: Record<string, string> = {
+  'a.u.': 'au',
+  'cm^-1': 'cm-1',
+  'cm⁻¹': 'cm-1',
+  '1/cm': 'cm-1',
+  '1/fs': 'fs-1',
+  '1/ps': 'ps-1',
+  å: 'angstrom',
+  ångström: 'angstrom',
+  angstroms: 'angstrom',
+  ha: 'hartree',
+  kelvin: 'K',
+  deg: 'degree',
+  degrees: 'degree',
+};
+
+export function unitsOf(dimension: Dimension): Record<string, number> {
+  return { ...UNITS[dimension], au: 1 };
+}
+
+function findUnit(word: string, dimension: Dimension): string | undefined {
+  // Letter case is forgiven, except where it would turn mega into milli.
+  if (word === 'MeV') return undefined;
+  const lowered = word.toLowerCase();
+  const wanted = Object.hasOwn(SPELLINGS, lowered) ? SPELLINGS[lowered].toLowerCase() : lowered;
+  return Object.keys(unitsOf(dimension)).find((unit) => unit.toLowerCase() === wanted);
+}
+
+export interface Quantity {
+  /** In atomic units. */
+  value: number;
+  /** Undefined for a bare number. */
+  unit: string | undefined;
+}
+
+const QUANTITY = new RegExp(String.raw`^(${NUMBER_PATTERN})\s*(\S*)$`);
+
+/** Reads `40 fs`, `2.721 eV` or a bare number. */
+export function parseQuantity(written: number | string, dimension: Dimension): Quantity {
+  const [, digits = '', word = ''] = QUANTITY.exec(String(written).trim().replaceAll('\u2212', '-')) ?? [];
+  const known = Object.keys(unitsOf(dimension)).join(', ');
+  const value = parseNumber(digits);
+  if (value === undefined || /^[,.\d]/.test(word.replace(/^1\//, ''))) {
+    const comma = /\d,\d/.test(String(written)) ? ' Write decimals with a point, not a comma.' : '';
+    throw new InputError(
+      `"${written}" is not a finite number. Write a number, alone or with a unit (${known}).${comma}`,
+    );
+  }
+  if (word === '') return { value, unit: undefined };
+  const unit = findUnit(word, dimension);
+  if (unit !== undefined) return { value: value * unitsOf(dimension)[unit], unit };
+  const actual = (Object.keys(UNITS) as Dimension[]).find((other) => findUnit(word, other) !== undefined);
+  const wanted = dimension === 'other' ? 'a number in atomic units' : `a unit of ${dimension}`;
+  const cause = actual === undefined ? `"${word}" is not a known unit` : `"${word}" is a unit of ${actual}`;
+  throw new InputError(`${cause}, but ${wanted} is needed here. Use one of: ${known}.`);
+}

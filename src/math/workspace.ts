@@ -1,0 +1,55 @@
+import { InputError } from '../base/errors.ts';
+import { memory } from './kernels.ts';
+
+const PAGE = 65536;
+const ALIGNMENT = 64;
+
+// The first page holds the kernels' own constants.
+let top = PAGE;
+const freeBlocks = new Map<number, number[]>();
+
+function reserve(bytes: number): number {
+  const recycled = freeBlocks.get(bytes)?.pop();
+  if (recycled !== undefined) {
+    new Uint8Array(memory.buffer, recycled, bytes).fill(0);
+    return recycled;
+  }
+  const missing = top + bytes - memory.buffer.byteLength;
+  try {
+    if (missing > 0) memory.grow(Math.ceil(missing / PAGE));
+  } catch {
+    throw new InputError('One trajectory needs more than 2 GiB of memory. Use fewer states or coordinates.');
+  }
+  top += bytes;
+  return top - bytes;
+}
+
+/**
+ * Arrays in the kernels' memory. Each starts as zeros and is followed by zeros up to the next 64 bytes, so kernels may
+ * work on whole SIMD registers past an odd length.
+ */
+export class Workspace {
+  private readonly blocks: [address: number, bytes: number][] = [];
+
+  floats(length: number): Float64Array {
+    const bytes = Math.max(1, Math.ceil((8 * length) / ALIGNMENT)) * ALIGNMENT;
+    const address = reserve(bytes);
+    this.blocks.push([address, bytes]);
+    return new Float64Array(memory.buffer, address, length);
+  }
+
+  copyOf(values: ArrayLike<number>): Float64Array {
+    const array = this.floats(values.length);
+    array.set(values);
+    return array;
+  }
+
+  /** Gives the memory back. The arrays must not be used afterwards. */
+  dispose(): void {
+    for (const [address, bytes] of this.blocks.splice(0)) {
+      const list = freeBlocks.get(bytes);
+      if (list) list.push(address);
+      else freeBlocks.set(bytes, [address]);
+    }
+  }
+}

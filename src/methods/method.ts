@@ -1,0 +1,106 @@
+// The contract between a dynamics method and whatever runs it.
+import type { z } from 'zod';
+import type { Frame, FrameContext, System } from '../electronic/frame.ts';
+import type { Offer } from '../electronic/source.ts';
+import type { NuclearDistribution } from '../sampling/distribution.ts';
+import type { Nuclei } from './nuclei.ts';
+
+/** A state of one of `System.bases`. */
+export interface StateIndex {
+  readonly basis: number;
+  readonly state: number;
+}
+
+export interface TimeGrid {
+  /** The nuclear step, which divides the output interval. */
+  readonly step: number;
+  readonly stepsPerOutput: number;
+  /** The number of output intervals; the tables have one row more. */
+  readonly outputs: number;
+}
+
+/** A job's physics, built and checked. */
+export interface Problem {
+  readonly system: System;
+  readonly initialState: StateIndex;
+  readonly initialNuclei: NuclearDistribution;
+  readonly time: TimeGrid;
+}
+
+/**
+ * Work that yields wherever a frame says that it has to wait. On a model it never does, so the one implementation
+ * serves both a loop of microseconds and the awaited calls of a chemistry code.
+ */
+export type Steps<Value = void> = Generator<void, Value, void>;
+
+export interface TrajectoryContext extends FrameContext {
+  readonly system: System;
+  readonly initialState: StateIndex;
+  /** Sampled before `start` is called. */
+  readonly nuclei: Nuclei;
+  readonly frame: Frame;
+}
+
+/** Made once and reused. Whatever outlives a step lives in the store, which is cleared before each `start`. */
+export interface Trajectory {
+  start(): Steps;
+  advance(steps: number, dt: number): Steps;
+  /** This trajectory's estimate of the populations in one of `System.bases`. */
+  populations(basis: number, out: Float64Array): void;
+  /** The total energy, as the method defines it. */
+  energy(): number;
+  /** For hopping methods, the eigenstate on which the nuclei move. */
+  activeState?(): number;
+}
+
+interface MethodBase<Options extends z.ZodType> {
+  readonly name: string;
+  readonly summary: string;
+  /** Journal references to cite. */
+  readonly papers: readonly string[];
+  /** The keys of `method` besides `name`. */
+  readonly options: Options;
+  /** What it always needs of a source, besides energies. */
+  readonly needs: readonly Offer[];
+  /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
+  readonly diagonalises?: boolean;
+  /** Refuses a problem that it cannot do, with an `InputError`, and fills in the options that depend on it. */
+  settle?(options: z.output<Options>, problem: Problem): z.output<Options>;
+}
+
+/** A method of independent trajectories. */
+export interface TrajectoryMethod<Options extends z.ZodType = z.ZodType> extends MethodBase<Options> {
+  readonly kind: 'trajectories';
+  /** Set if a trajectory counts towards at most one state, and populations are shares of those that count. */
+  readonly windowed?: boolean;
+  /** Whether a drift in `Trajectory.energy` is an error of integration. It is, unless this says otherwise. */
+  conservesEnergy?(options: z.output<Options>, problem: Problem): boolean;
+  trajectory(options: z.output<Options>, context: TrajectoryContext): Trajectory;
+}
+
+export interface Solution {
+  /** For each basis asked for, the populations at [output][state]. */
+  readonly populations: Float64Array[];
+  /** For a scattering model, the final populations of `System.adiabatic` on either side of zero. */
+  readonly channels?: { transmitted: Float64Array; reflected: Float64Array };
+  /** The largest change of the mean energy, where that should be constant. */
+  readonly energyDrift?: number;
+  readonly warnings: string[];
+}
+
+/** A method with no trajectories. */
+export interface Solver<Options extends z.ZodType = z.ZodType> extends MethodBase<Options> {
+  readonly kind: 'solver';
+  /** Yields the fraction done every so often, which lets the caller show progress and stop. */
+  solve(options: z.output<Options>, problem: Problem, bases: readonly number[]): Generator<number, Solution, void>;
+}
+
+export type Method = TrajectoryMethod | Solver;
+
+export function defineMethod<Options extends z.ZodType>(method: TrajectoryMethod<Options>): TrajectoryMethod<Options> {
+  return method;
+}
+
+export function defineSolver<Options extends z.ZodType>(solver: Solver<Options>): Solver<Options> {
+  return solver;
+}

@@ -1,0 +1,140 @@
+// The pieces from which every option is declared, once, with its dimension, default and help.
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { messageOf } from '../base/errors.ts';
+import { suggest } from '../base/nearest.ts';
+import { parseNumber } from '../base/numbers.ts';
+import { type Dimension, parseQuantity } from '../math/units.ts';
+import { parsing } from './parse.ts';
+
+export type Bound = 'any' | 'positive' | 'non-negative';
+
+function refuse(context: z.RefinementCtx, message: string): never {
+  context.addIssue({ code: 'custom', message });
+  return z.NEVER;
+}
+
+const numberOrText = z.union([z.number(), z.string()], { error: 'a finite number is needed here.' });
+
+/** A bare number in atomic units, or a number with a unit. It comes out in atomic units. */
+export function quantity(dimension: Dimension, help: string, bound: Bound = 'any') {
+  return numberOrText
+    .transform((written, context): number => {
+      try {
+        const { value, unit } = parseQuantity(written, dimension);
+        if (bound === 'positive' && value <= 0) return refuse(context, `${written} is not above zero, as it must be.`);
+        if (bound === 'non-negative' && value < 0) return refuse(context, `${written} is negative. Give zero or more.`);
+        if (dimension === 'time' && unit === undefined && value !== 0 && parsing().timesNeedUnits) {
+          return refuse(
+            context,
+            `with a molecule, a time must carry a unit. Write "${written} fs" or "${written} au".`,
+          );
+        }
+        if (dimension === 'temperature' && unit === undefined && value >= 10) {
+          parsing().warnings.push(
+            `A bare temperature is kT in hartree. If ${written} is meant in kelvin, write "${written} K".`,
+          );
+        }
+        return value;
+      } catch (error) {
+        return refuse(context, messageOf(error));
+      }
+    })
+    .meta({ description: help, dimension });
+}
+
+/** A pure number, or one in atomic units that has no customary unit. */
+export function real(help: string, bound: Bound = 'any') {
+  return quantity('other', help, bound);
+}
+
+/** A whole number, with both limits stated. */
+export function count(help: string, least: number, most: number) {
+  return numberOrText
+    .transform((written, context): number => {
+      const value = parseNumber(String(written).trim());
+      if (value !== undefined && Number.isInteger(value) && value >= least && value <= most) return value;
+      return refuse(
+        context,
+        `${JSON.stringify(written)} is out of bounds. Give a whole number from ${least} to ${most}.`,
+      );
+    })
+    .meta({ description: help, least, most });
+}
+
+export function flag(help: string) {
+  return z.boolean({ error: 'write true or false.' }).describe(help);
+}
+
+export function text(help: string) {
+  return z.string({ error: 'text is needed here. Put it in quotes.' }).max(4096).describe(help);
+}
+
+/** One of a few words, in any letter case. */
+export function choice<const Word extends string>(words: readonly Word[], help: string) {
+  return z
+    .string({ error: `write one of: ${words.join(', ')}.` })
+    .transform((written, context): Word => {
+      const word = words.find((known) => known.toLowerCase() === written.trim().toLowerCase());
+      return word ?? refuse(context, `unknown value "${written}". ${suggest(written, words)}`);
+    })
+    .meta({ description: help, choices: words });
+}
+
+/** A path, relative to the job file. It comes out absolute. */
+export function path(help: string) {
+  return text(help)
+    .transform((written) => resolve(parsing().directory, written))
+    .describe(help);
+}
+
+/** The path of a self-contained input file, of which a run keeps a copy. */
+export function inputFile(help: string) {
+  return path(help)
+    .transform((file) => {
+      parsing().inputFiles.add(file);
+      return file;
+    })
+    .describe(help);
+}
+
+/** A list, in which a single item may stand without brackets. It always comes out as a list. */
+export function oneOrMany<Item extends z.ZodType>(item: Item, most = 1_000_000) {
+  return z
+    .preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), list(item, 1, most))
+    .meta({ ...item.meta(), single: true });
+}
+
+export function list<Item extends z.ZodType>(item: Item, least: number, most: number) {
+  const size = least === most ? `${least}` : `${least} to ${most}`;
+  const error = `a list of ${size} items is needed here, as in [a, b].`;
+  return z.array(item, { error }).min(least, { error }).max(most, { error });
+}
+
+/** A map of options. An unknown key is an error that names the nearest known one. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape) {
+  const known = Object.keys(shape);
+  return z.strictObject(shape, {
+    error: (issue) => {
+      if (issue.code !== 'unrecognized_keys') return `a map is needed here, with keys from: ${known.join(', ')}.`;
+      const [key] = issue.keys;
+      const glued = key.includes(':') ? ' Put a space after the colon.' : '';
+      const comma = /^\d/.test(key) ? ' If it is the end of a number, write decimals with a point, not a comma.' : '';
+      return `unknown key "${key}".${glued}${comma} ${suggest(key, known)}`;
+    },
+  });
+}
+
+/** For `.check` on a section: exactly one of these keys must be given. */
+export function exactlyOne(...keys: string[]) {
+  return (context: z.core.ParsePayload<Record<string, unknown>>): void => {
+    const given = keys.filter((key) => context.value[key] !== undefined);
+    if (given.length === 1 || context.issues.length > 0) return;
+    const found = given.length === 0 ? '' : ` (found ${given.join(' and ')})`;
+    context.issues.push({
+      code: 'custom',
+      input: context.value,
+      message: `give exactly one of: ${keys.join(', ')}${found}.`,
+    });
+  };
+}

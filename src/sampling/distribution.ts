@@ -1,0 +1,33 @@
+import type { Random } from '../math/random.ts';
+
+/** Independent normal distributions of each coordinate and momentum. */
+export interface Gaussian {
+  readonly position: Float64Array;
+  readonly momentum: Float64Array;
+  /** Standard deviations. Where their product is ½, this is the Wigner function of a wavepacket. */
+  readonly positionSpread: Float64Array;
+  readonly momentumSpread: Float64Array;
+}
+
+/** Where trajectories start. */
+export interface NuclearDistribution {
+  /** The start geometry, at which `point` computes. */
+  readonly centre: Float64Array;
+  /** Set if the distribution has this form, which is what a wavepacket solver can start from. */
+  readonly gaussian?: Gaussian;
+  sample(random: Random, trajectory: number, position: Float64Array, momentum: Float64Array): void;
+}
+
+export function gaussianDistribution(gaussian: Gaussian): NuclearDistribution {
+  const { position, momentum, positionSpread, momentumSpread } = gaussian;
+  return {
+    centre: position,
+    gaussian,
+    sample(random, _trajectory, q, p) {
+      for (let k = 0; k < q.length; k++) {
+        q[k] = position[k] + (positionSpread[k] > 0 ? positionSpread[k] * random.normal() : 0);
+        p[k] = momentum[k] + (momentumSpread[k] > 0 ? momentumSpread[k] * random.normal() : 0);
+      }
+    },
+  };
+}
