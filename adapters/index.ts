@@ -1,4 +1,5 @@
 import type { MatterDefinition } from '../src/electronic/matter.ts';
+import { openMolcas } from './openmolcas/index.ts';
 
 /** Every outside code that a job can name under `system.adapter`. */
-export const adapters: readonly MatterDefinition[] = [];
+export const adapters: readonly MatterDefinition[] = [openMolcas];

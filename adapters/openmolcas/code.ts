@@ -1,0 +1,63 @@
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { type Command, isExecutable } from '../../src/transport/program.ts';
+import type { FileCode } from '../shared/file-source.ts';
+import type { Template } from '../shared/template.ts';
+import { deckValues, GUESS_FILE, type Setup } from './deck.ts';
+import { checkRun } from './log.ts';
+import { readResult } from './result.ts';
+import { RASSCF_TABLES, RASSI_TABLES, readTables } from './tables.ts';
+import { checkBasis } from './wavefunction.ts';
+
+/**
+ * pymolcas takes the first Python on PATH, and with a foreign pyparsing it dies in mid-run. The Python that stands
+ * beside it is the one that it was installed for.
+ */
+export function launcher(program: string): string[] {
+  const python = join(dirname(program), 'python3');
+  const script = statSync(program).size < 2 ** 22 ? readFileSync(program, 'latin1') : '';
+  return /^#! *\/usr\/bin\/env python/.test(script) && isExecutable(python) ? [python, program] : [program];
+}
+
+function command([program, ...first]: readonly string[], work: string): Command {
+  return {
+    program,
+    arguments: [...first, 'job.input'],
+    environment: {
+      OMP_NUM_THREADS: process.env.OMP_NUM_THREADS ?? '1',
+      // These decide where files go and what the log holds, so the user's own settings must not apply.
+      Project: 'job',
+      WorkDir: work,
+      CurrDir: dirname(work),
+      MOLCAS_WORKDIR: work,
+      MOLCAS_OUTPUT: dirname(work),
+      MOLCAS_PRINT: '2',
+    },
+  };
+}
+
+export function openMolcasCode(setup: Setup, template: Template, launch: readonly string[]): Omit<FileCode, 'gives'> {
+  const { molecule, basis, space } = setup;
+  const theory = `SA${space.states}-CASSCF(${space.electrons},${space.orbitals})/${basis.toUpperCase()}`;
+  let basisChecked = false;
+  return {
+    name: 'OpenMolcas',
+    level: `OpenMolcas ${theory} on ${molecule.symbols.join('')}, charge ${molecule.charge}, multiplicity ${space.multiplicity}`,
+    states: space.states,
+    dipoleAxes: 3,
+    restartFiles: { [GUESS_FILE]: 'job.RasOrb' },
+    deck: (request) => ({ 'job.input': template(deckValues(setup, request)) }),
+    command: (work) => command(launch, work),
+    async read(output, request) {
+      checkRun(output);
+      const rasscf = await readTables(join(output.directory, 'job.rasscf.h5'), RASSCF_TABLES);
+      const rassi = request.dipoles
+        ? await readTables(join(output.directory, 'job.rassi.h5'), RASSI_TABLES)
+        : undefined;
+      const reading = readResult(output.stdout, { rasscf, rassi }, setup, request);
+      if (!basisChecked) checkBasis(reading.wavefunction.basis, rasscf.AO_OVERLAP_MATRIX);
+      basisChecked = true;
+      return reading;
+    },
+  };
+}

@@ -1,0 +1,128 @@
+// What OpenMolcas prints: failures, derivatives and the list of configurations.
+import { type FailureKind, SourceError } from '../../src/base/errors.ts';
+import { parseNumber } from '../../src/base/numbers.ts';
+import { words } from '../../src/formats/text.ts';
+import type { Output } from '../shared/file-source.ts';
+
+interface Module {
+  readonly name: string;
+  readonly text: string;
+  /** Undefined if the module never ended. */
+  readonly code: string | undefined;
+}
+
+function modules(log: string): Module[] {
+  return log
+    .split(/^--- Start Module: */m)
+    .slice(1)
+    .map((text) => ({
+      name: text.slice(0, text.search(/\s/)).toUpperCase(),
+      text,
+      code: /^--- Stop Module:.*\/rc=(\S+)/m.exec(text)?.[1],
+    }));
+}
+
+/** The text of the last box of # signs, in which the program explains why it stops. */
+function lastComplaint(text: string): string {
+  const boxes = text.split(/^ *#{20,} *$/m).filter((box) => /^ *### +\S.*\w/m.test(box));
+  const lines = [...(boxes.at(-1) ?? '').matchAll(/^ *###(.*)###/gm)].map(([, line]) => line);
+  const said = words(lines.join(' ')).join(' ').slice(0, 300);
+  return said === '' || said.includes('RunFile label') ? '' : ` It says: ${said}`;
+}
+
+/** Throws the cause of a failure. The status file is no guide: it says "Happy landing" after failing to converge. */
+export function checkRun({ status, stdout, stderr }: Omit<Output, 'directory'>): void {
+  const misspelt = /ChkIfKey Warning[^']*'([^'\n]*)'/.exec(stdout)?.[1].trim();
+  if (misspelt !== undefined) {
+    throw new SourceError('input', `RASSCF ignored the unknown keyword "${misspelt}". Correct the template.`);
+  }
+  const ran = modules(stdout);
+  // A module may end by asking for another to run first, and is then run again.
+  const failed = ran.find(({ code }) => !/^_RC_(ALL_IS_WELL|INVOKED_OTHER_MODULE)_$/.test(code ?? ''));
+  if (failed?.code === '_RC_NOT_CONVERGED_') throw new SourceError('convergence', `${failed.name} did not converge.`);
+  if (failed !== undefined) {
+    const { name, code = 'no return code', text } = failed;
+    const kind: FailureKind = /INPUT/.test(code) ? 'input' : /^-(9|15)$|IO_ERROR/.test(code) ? 'transient' : 'unknown';
+    const remedy = /MEMORY/.test(code) ? ' Raise MOLCAS_MEM.' : '';
+    throw new SourceError(kind, `${name} stopped with ${code}.${remedy}${lastComplaint(text)}`);
+  }
+  if (status === 0 && ran.length > 0) return;
+  const lastLine = (stderr.trim() || stdout.trim()).split('\n').at(-1)?.slice(0, 300) || 'nothing';
+  if (stderr.includes('Traceback (most recent call last)')) {
+    const remedy = 'Run it with the Python that it was installed for: see docs/adapters.md.';
+    throw new SourceError('unavailable', `pymolcas itself broke down (${lastLine}). ${remedy}`);
+  }
+  const kind = stdout.includes('_RC_INPUT') ? 'input' : ran.length === 0 ? 'unavailable' : 'unknown';
+  throw new SourceError(kind, `it ran ${ran.length} modules and exited with status ${status}, saying: ${lastLine}`);
+}
+
+/** The x, y, z of each atom in the table that follows `title`, and the rest of the title. */
+function vectorAfter(text: string, title: string, atoms: number): { vector: Float64Array; note: string } | undefined {
+  const start = text.indexOf(title);
+  if (start < 0) return undefined;
+  const [heading, body = ''] = text.slice(start + title.length).split(/^ *-{30,} *\n +X +Y +Z *\n *-{30,} *\n/m, 2);
+  const rows = body
+    .split(/^ *-{30,}/m, 1)[0]
+    .trim()
+    .split('\n')
+    .map(words);
+  if (rows.length !== atoms || rows.some((row) => row.length !== 4)) {
+    throw new SourceError('output', `the table "${title}" does not have x, y and z for ${atoms} atoms.`);
+  }
+  const numbers = rows.flatMap((row) => row.slice(1).map((word) => parseNumber(word) ?? Number.NaN));
+  return { vector: Float64Array.from(numbers), note: heading.split('\n', 1)[0] };
+}
+
+export interface Derivatives {
+  /** By state, from 0. */
+  readonly gradients: Map<number, Float64Array>;
+  /** ⟨i|∇j⟩ by "i j", with states from 0. */
+  readonly couplings: Map<string, Float64Array>;
+}
+
+/** Each ALASKA table, filed under the states for which the MCLR run before it solved the response equations. */
+export function readDerivatives(log: string, atoms: number): Derivatives {
+  const found: Derivatives = { gradients: new Map(), couplings: new Map() };
+  let states: number[] = [];
+  for (const { name, text } of modules(log)) {
+    if (name === 'MCLR') {
+      const roots = /Lagrangian multipliers are calculated for states? no\.([\d /]+)/.exec(text)?.[1].split('/');
+      states = roots?.map((root) => Number(root) - 1) ?? [];
+    }
+    if (name !== 'ALASKA') continue;
+    const gradient = states.length === 1 && vectorAfter(text, 'Molecular gradients', atoms);
+    if (gradient) found.gradients.set(states[0], gradient.vector);
+    const coupling = states.length === 2 && vectorAfter(text, 'Total derivative coupling', atoms);
+    if (coupling) {
+      // The table holds ⟨j|∇i⟩, and for a small gap it is scaled down by a stated factor.
+      const scale = Number(/divided by\s*([^\s)]+)/.exec(coupling.note)?.[1] ?? 1);
+      found.couplings.set(
+        states.join(' '),
+        coupling.vector.map((x) => -scale * x),
+      );
+    }
+  }
+  return found;
+}
+
+export interface PrintedRoot {
+  /** As in `2ud0`. */
+  readonly configurations: string[];
+  /** To five decimals. */
+  readonly coefficients: number[];
+}
+
+/** The CI vectors as the last RASSCF run prints them. */
+export function readRoots(log: string): PrintedRoot[] {
+  const text = modules(log).findLast(({ name }) => name === 'RASSCF')?.text ?? '';
+  return text
+    .split('printout of CI-coefficients')
+    .slice(1)
+    .map((block) => {
+      const rows = [...block.matchAll(/^ +[\d*]+ +([02ud][02ud ]*?) +(-?\d\.\d{5}) +\d\.\d{5} *$/gm)];
+      return {
+        configurations: rows.map((row) => row[1].replaceAll(' ', '')),
+        coefficients: rows.map((row) => Number(row[2])),
+      };
+    });
+}

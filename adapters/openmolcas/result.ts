@@ -1,0 +1,80 @@
+// From the output of OpenMolcas to a result, with a check for each way in which a wrong run looks like a good one.
+import { SourceError } from '../../src/base/errors.ts';
+import { brief, range } from '../../src/base/numbers.ts';
+import type { Request } from '../../src/electronic/source.ts';
+import type { Reading } from '../shared/file-source.ts';
+import type { Setup } from './deck.ts';
+import { readDerivatives } from './log.ts';
+import type { RasscfTables, RassiTables } from './tables.ts';
+import { largestDifference, readWavefunction } from './wavefunction.ts';
+
+/** A gap below the convergence of the energies is noise, and so is a coupling that is divided by it. */
+const DEGENERATE = 1e-9;
+
+const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+function checkSystem(tables: RasscfTables, { molecule, space }: Setup, request: Request): void {
+  const moved = largestDifference(tables.CENTER_COORDINATES, request.position);
+  if (moved > 1e-8) {
+    const cause = `it computed another geometry than it was sent (off by ${brief(moved)} bohr).`;
+    throw new SourceError('input', `${cause} The template must not move, scale or add atoms, or use symmetry.`);
+  }
+  const charge = Math.round(sum(tables.CENTER_CHARGES) - sum(tables.MO_OCCUPATIONS));
+  if (charge !== molecule.charge) {
+    const cause = `it computed a molecule of charge ${charge}, not ${molecule.charge}.`;
+    throw new SourceError('input', `${cause} Use an all-electron basis, and no frozen orbitals in the template.`);
+  }
+  const energies = tables.ROOT_ENERGIES;
+  if (energies.length !== space.states) {
+    throw new SourceError('input', `it computed ${energies.length} states, not ${space.states}. Correct the template.`);
+  }
+}
+
+function readDipoles(rassi: RassiTables, energies: readonly number[]): Float64Array {
+  // RASSI gives dipoles between its own eigenstates, which must be the RASSCF states, signs included.
+  const states = energies.length;
+  const identity = range(states ** 2).map((at) => (at % (states + 1) === 0 ? 1 : 0));
+  if (
+    largestDifference(rassi.SFS_COEFFICIENTS, identity) > 1e-6 ||
+    largestDifference(rassi.SFS_ENERGIES, energies) > 1e-6
+  ) {
+    throw new SourceError('output', "RASSI's states are not those of RASSCF, so its dipoles cannot be used.");
+  }
+  if (rassi.SFS_EDIPMOM.length !== 3 * states ** 2 || rassi.SFS_EDIPMOM.every((element) => element === 0)) {
+    throw new SourceError('output', 'RASSI computed no dipoles. Remove OneEl from the template.');
+  }
+  return Float64Array.from(rassi.SFS_EDIPMOM);
+}
+
+function missing(what: string): never {
+  throw new SourceError('output', `its log has no ${what}. In the template, MCLR must run before each ALASKA.`);
+}
+
+export interface Tables {
+  readonly rasscf: RasscfTables;
+  /** Present if the request named dipoles. */
+  readonly rassi?: RassiTables;
+}
+
+export function readResult(log: string, { rasscf, rassi }: Tables, setup: Setup, request: Request): Reading {
+  checkSystem(rasscf, setup, request);
+  const energies = rasscf.ROOT_ENERGIES;
+  const { gradients, couplings } = readDerivatives(log, setup.molecule.symbols.length);
+  if (request.gradients.length + request.couplings.length > 0 && /^--- Start Module: *ffpt/m.test(log)) {
+    throw new SourceError('input', 'its gradients are wrong in a field from FFPT. Use XField in the template.');
+  }
+  const coupling = ([i, j]: readonly [number, number]): Float64Array => {
+    if (Math.abs(energies[j] - energies[i]) >= DEGENERATE) {
+      return couplings.get(`${i} ${j}`) ?? missing(`coupling between S${i} and S${j}`);
+    }
+    const remedy = 'Break the symmetry of the geometry, leave these states out, or use a method without couplings.';
+    throw new SourceError('output', `S${i} and S${j} are degenerate, so their coupling is undefined. ${remedy}`);
+  };
+  return {
+    energies: Float64Array.from(energies),
+    gradients: request.gradients.map((state) => gradients.get(state) ?? missing(`gradient of S${state}`)),
+    couplings: request.couplings.map(coupling),
+    ...(rassi && { dipoles: readDipoles(rassi, energies) }),
+    wavefunction: readWavefunction(log, rasscf, setup.space),
+  };
+}

@@ -1,0 +1,160 @@
+// The runner for every code that is driven through files: one fresh folder and one run of the program per request.
+import { setMaxListeners } from 'node:events';
+import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { messageOf, SourceError } from '../../src/base/errors.ts';
+import type { Capabilities, Handle, Offer, Request, Result, Source } from '../../src/electronic/source.ts';
+import { stateOverlap, type Wavefunction } from '../../src/orbitals/wavefunction.ts';
+import { type Command, runProgram, STDERR, STDOUT } from '../../src/transport/program.ts';
+import { pack, type Saved, unpack } from './handles.ts';
+
+/** A finished run of the program. */
+export interface Output {
+  readonly status: number;
+  readonly stdout: string;
+  readonly stderr: string;
+  readonly directory: string;
+}
+
+/** What a code's output says, in the conventions of `Result`. */
+export interface Reading extends Pick<Result, 'energies' | 'gradients' | 'couplings' | 'dipoles'> {
+  readonly wavefunction: Wavefunction;
+}
+
+/** All that is particular to one code. */
+export interface FileCode extends Capabilities {
+  readonly name: string;
+  /** The molecule and the level of theory. Handles pass only between sources that agree in it. */
+  readonly level: string;
+  /** The files to restart from: each one's name as an input, and its name as an output. */
+  readonly restartFiles: Readonly<Record<string, string>>;
+  /** The input files, by name. The restart files are beside them if the request has a guess. */
+  deck(request: Request): Readonly<Record<string, string>>;
+  /** `work` is an empty folder for bulky files, which is removed even after a failure. */
+  command(work: string): Command;
+  /** Throws a `SourceError` with the cause if the calculation failed, whatever its exit status. */
+  read(output: Output, request: Request): Promise<Reading>;
+}
+
+const remove = (path: string): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
+
+function checkFinite({ energies, gradients, couplings, dipoles, overlap }: Omit<Result, 'handle'>): void {
+  const arrays = { energies: [energies], gradients, couplings, dipoles: [dipoles], overlaps: [overlap] };
+  for (const [name, group] of Object.entries(arrays)) {
+    if (group.every((array) => array?.every(Number.isFinite) ?? true)) continue;
+    throw new SourceError('output', `its ${name} are not all finite numbers.`);
+  }
+}
+
+/** Handles live in memory, so the disk holds only the calculations that are running or have failed. */
+export class FileSource implements Source {
+  readonly states: number;
+  readonly dipoleAxes: number;
+  readonly gives: readonly Offer[];
+  private readonly code: FileCode;
+  private readonly scratch: string;
+  private readonly seconds: number;
+  private readonly held = new Map<Handle, Saved>();
+  private readonly running = new Set<Promise<Result>>();
+  private readonly closing = new AbortController();
+  private handles = 0;
+
+  constructor(code: FileCode, scratch: string, seconds: number) {
+    this.states = code.states;
+    this.dipoleAxes = code.dipoleAxes;
+    this.gives = code.gives;
+    this.code = code;
+    this.scratch = resolve(scratch);
+    this.seconds = seconds;
+    setMaxListeners(0, this.closing.signal);
+  }
+
+  async compute(request: Request): Promise<Result> {
+    // The caller may move its position and release its handles as soon as this returns.
+    const [guess, previous] = [request.guess, request.overlapWith].map((handle) =>
+      handle === undefined ? undefined : this.behind(handle),
+    );
+    if (request.dipoleDerivatives) throw new SourceError('input', `${this.code.name} gives no dipole derivatives.`);
+    if (!request.position.every(Number.isFinite)) throw new SourceError('input', 'the geometry is not finite.');
+    const { position, gradients, couplings } = request;
+    const copy = {
+      ...request,
+      position: Float64Array.from(position),
+      gradients: [...gradients],
+      couplings: [...couplings],
+    };
+    const call = this.inFreshFolder((directory) => this.calculate(directory, copy, guess, previous));
+    this.running.add(call);
+    return call.finally(() => this.running.delete(call));
+  }
+
+  release(handle: Handle): void {
+    this.held.delete(handle);
+  }
+
+  exportHandle(handle: Handle): Uint8Array {
+    return pack(this.behind(handle), this.code.level);
+  }
+
+  importHandle(bytes: Uint8Array): Handle {
+    return this.hold(unpack(bytes, this.code.level, Object.keys(this.code.restartFiles)));
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    await Promise.allSettled(this.running);
+    this.held.clear();
+  }
+
+  private hold(saved: Saved): Handle {
+    this.held.set(++this.handles, saved);
+    return this.handles;
+  }
+
+  private behind(handle: Handle): Saved {
+    const saved = this.held.get(handle);
+    if (saved === undefined) throw new SourceError('input', `wavefunction ${handle} is unknown or has been released.`);
+    return saved;
+  }
+
+  private async inFreshFolder(calculate: (directory: string) => Promise<Result>): Promise<Result> {
+    const { name } = this.code;
+    const directory = await mkdir(this.scratch, { recursive: true })
+      .then(() => mkdtemp(join(this.scratch, `${name.toLowerCase()}-`)))
+      .catch((error) => {
+        throw new SourceError('unavailable', `no work folder can be made for ${name}: ${messageOf(error)}.`);
+      });
+    let unwanted = directory;
+    try {
+      return await calculate(directory);
+    } catch (error) {
+      if (this.closing.signal.aborted) throw new SourceError('unavailable', `${name} was stopped with the run.`);
+      unwanted = join(directory, 'work');
+      const kind = error instanceof SourceError ? error.kind : 'unknown';
+      throw new SourceError(kind, `${name} failed: ${messageOf(error)}`, directory);
+    } finally {
+      await remove(unwanted);
+    }
+  }
+
+  private async calculate(directory: string, request: Request, guess?: Saved, previous?: Saved): Promise<Result> {
+    const { code, seconds } = this;
+    const inside = (name: string): string => join(directory, name);
+    await mkdir(inside('work'));
+    for (const [name, content] of Object.entries({ ...guess?.restart, ...code.deck(request) })) {
+      await writeFile(inside(name), content);
+    }
+    const status = await runProgram(code.command(inside('work')), { directory, seconds, cancel: this.closing.signal });
+    const [stdout, stderr] = await Promise.all([STDOUT, STDERR].map((name) => readFile(inside(name), 'utf8')));
+    const { wavefunction, ...reading } = await code.read({ status, stdout, stderr, directory }, request);
+    const result = previous ? { ...reading, overlap: stateOverlap(previous.wavefunction, wavefunction) } : reading;
+    checkFinite(result);
+    const restart: Record<string, Buffer> = {};
+    for (const [input, output] of Object.entries(code.restartFiles)) {
+      restart[input] = await readFile(inside(output)).catch(() => {
+        throw new SourceError('output', `it left no ${output} to restart from.`);
+      });
+    }
+    return { ...result, handle: this.hold({ restart, wavefunction }) };
+  }
+}

@@ -1,0 +1,44 @@
+// What stands behind a handle, and its form as bytes.
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { messageOf, SourceError } from '../../src/base/errors.ts';
+import type { Wavefunction } from '../../src/orbitals/wavefunction.ts';
+
+export type Files = Readonly<Record<string, Buffer>>;
+
+export interface Saved {
+  /** What a later calculation needs in its folder to start from this one. */
+  readonly restart: Files;
+  readonly wavefunction: Wavefunction;
+}
+
+const FORMAT_VERSION = 1;
+
+interface Packed {
+  readonly formatVersion: number;
+  readonly level: string;
+  /** In base 64. */
+  readonly restart: Record<string, string>;
+  readonly wavefunction: Wavefunction;
+}
+
+/** JSON in gzip, whose checksum shows damage. `level` names the code, the molecule and the level of theory. */
+export function pack({ restart, wavefunction }: Saved, level: string): Uint8Array {
+  const encoded = Object.entries(restart).map(([name, bytes]) => [name, bytes.toString('base64')]);
+  const packed: Packed = { formatVersion: FORMAT_VERSION, level, restart: Object.fromEntries(encoded), wavefunction };
+  return gzipSync(JSON.stringify(packed), { level: 1 });
+}
+
+/** Takes only the files in `names`, so that the bytes cannot choose where anything is written. */
+export function unpack(bytes: Uint8Array, level: string, names: readonly string[]): Saved {
+  try {
+    const packed: Packed = JSON.parse(gunzipSync(bytes).toString());
+    if (packed.formatVersion !== FORMAT_VERSION) {
+      throw new Error(`it has format version ${packed.formatVersion}, and this release reads ${FORMAT_VERSION}`);
+    }
+    if (packed.level !== level) throw new Error(`it is from ${packed.level}, but this job is ${level}`);
+    const restart = Object.fromEntries(names.map((name) => [name, Buffer.from(packed.restart[name], 'base64')]));
+    return { restart, wavefunction: packed.wavefunction };
+  } catch (error) {
+    throw new SourceError('input', `a saved wavefunction cannot be restored: ${messageOf(error)}.`);
+  }
+}

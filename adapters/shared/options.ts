@@ -1,0 +1,51 @@
+// The options that adapters of outside codes have in common.
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import { count, inputFile, list, quantity, section, text } from '../../src/options/fields.ts';
+import { parsing } from '../../src/options/parse.ts';
+
+export const MOST_ATOMS = 2000;
+
+const SECONDS: Readonly<Record<string, number>> = { s: 1, min: 60, h: 3600 };
+const LONGEST_HOURS = 500;
+
+function wallTime(help: string) {
+  const seconds = (written: string): number => {
+    const [, digits, unit] = /^(\d+(?:\.\d+)?)\s*(s|min|h)$/.exec(written.trim().toLowerCase()) ?? [];
+    return Number(digits) * SECONDS[unit];
+  };
+  const error = `write a time of up to ${LONGEST_HOURS} h in s, min or h, as in "30 min".`;
+  return z
+    .string({ error })
+    .refine((written) => seconds(written) > 0 && seconds(written) <= 3600 * LONGEST_HOURS, { error })
+    .transform(seconds)
+    .describe(help);
+}
+
+export const moleculeOptions = {
+  geometry: inputFile('An XYZ file with one geometry, in ångström. D and T are isotopes of hydrogen.'),
+  charge: count('The total charge.', -100, 100).prefault(0),
+  states: count('How many states to compute, the ground state included.', 2, 100),
+  masses: list(quantity('mass', 'The mass of one atom.', 'positive'), 1, MOST_ATOMS)
+    .optional()
+    .describe('One mass for each atom, as in 13.00335 amu. By default, those of the most abundant isotopes.'),
+};
+
+/** It goes into a deck, so it holds nothing that could start a new line, keyword, comment or variable. */
+export const basisOption = text('The basis set, by its name in the code.').regex(/^[A-Za-z0-9][\w+*().,-]{0,159}$/, {
+  error: 'this is not the name of a basis set. Use letters, digits and + - * ( ) . , _ only, as in 6-31G*.',
+});
+
+export const activeOption = section({
+  electrons: count('Electrons in the active space.', 1, 50),
+  orbitals: count('Orbitals in the active space.', 2, 26),
+}).describe('The active space.');
+
+export const programOptions = {
+  program: text('The program: a name on PATH, or a path.')
+    .transform((written) => (written.includes('/') ? resolve(parsing().directory, written) : written))
+    .optional()
+    .describe('The program: a name on PATH, or a path. By default, its usual name.'),
+  template: inputFile('A template for the input deck, in place of the built-in one.').optional(),
+  timeLimit: wallTime('The wall time after which one calculation is stopped, in s, min or h.').prefault('24 h'),
+};

@@ -1,0 +1,112 @@
+// Finds and runs outside programs, leaving no process behind.
+import { spawn } from 'node:child_process';
+import { accessSync, closeSync, constants, openSync, statSync } from 'node:fs';
+import type { Socket } from 'node:net';
+import { delimiter, join, resolve } from 'node:path';
+import { errorCode, SourceError } from '../base/errors.ts';
+
+export interface Command {
+  readonly program: string;
+  readonly arguments: readonly string[];
+  /** Laid over the driver's own environment; `undefined` removes a variable. */
+  readonly environment?: Readonly<Record<string, string | undefined>>;
+}
+
+export interface RunSettings {
+  /** Where the program runs, and where its two streams are kept as `STDOUT` and `STDERR`. */
+  readonly directory: string;
+  readonly seconds: number;
+  readonly cancel: AbortSignal;
+}
+
+export const STDOUT = 'stdout.log';
+export const STDERR = 'stderr.log';
+
+export function isExecutable(file: string): boolean {
+  try {
+    accessSync(file, constants.X_OK);
+    return statSync(file).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The absolute path of a program, given by its path or by a name to look for on PATH. */
+export function findProgram(name: string): string | undefined {
+  const folders = name.includes('/') ? ['.'] : (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  return folders.map((folder) => resolve(folder, name)).find(isExecutable);
+}
+
+// No exit handler runs when the driver is killed outright or a worker thread is terminated, but its pipes close.
+// This small process is told of each process group as it starts (+) and ends (−), and kills the rest on that sign.
+const WATCHDOG = `
+const groups = new Set();
+require('node:readline').createInterface({ input: process.stdin })
+  .on('line', (line) => (line > 0 ? groups.add(+line) : groups.delete(-line)))
+  .on('close', () => groups.forEach((group) => { try { process.kill(-group, 'SIGKILL'); } catch {} }));`;
+
+let watchdog: Socket | undefined;
+
+function startWatchdog(): Socket {
+  const child = spawn(process.execPath, ['-e', WATCHDOG], {
+    cwd: '/',
+    detached: true,
+    env: { ...process.env, NODE_OPTIONS: '' },
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  const pipe = child.stdin as Socket;
+  const forget = (): void => {
+    if (watchdog === pipe) watchdog = undefined;
+  };
+  child.on('error', forget).on('exit', forget).unref();
+  return pipe.on('error', forget).unref();
+}
+
+function killGroup(group: number | undefined): void {
+  try {
+    if (group !== undefined) process.kill(-group, 'SIGKILL');
+  } catch (error) {
+    // The group has ended already. macOS says EPERM while its members await reaping.
+    if (errorCode(error) !== 'ESRCH' && errorCode(error) !== 'EPERM') throw error;
+  }
+}
+
+/** Runs a program without a shell, in a process group of its own that ends with it. Returns its exit status. */
+export async function runProgram(command: Command, { directory, seconds, cancel }: RunSettings): Promise<number> {
+  const { execa } = await import('execa');
+  cancel.throwIfAborted();
+  watchdog ??= startWatchdog();
+  // Descriptors, not pipes: a log of any size costs the driver nothing, and is whole even if the driver dies.
+  const logs = [STDOUT, STDERR].map((name) => openSync(join(directory, name), 'w'));
+  const running = execa(command.program, command.arguments, {
+    cwd: directory,
+    env: { ...command.environment, PWD: directory },
+    // execa's types know no descriptor above 9, though it passes on any.
+    stdio: ['ignore', logs[0] as 3, logs[1] as 4],
+    detached: true,
+    reject: false,
+  });
+  for (const log of logs) closeSync(log);
+  const group = running.pid;
+  if (group !== undefined) watchdog.write(`${group}\n`);
+
+  let late = false;
+  const stop = (): void => killGroup(group);
+  const timer = setTimeout(() => {
+    late = true;
+    stop();
+  }, 1000 * seconds);
+  cancel.addEventListener('abort', stop);
+  const { exitCode, signal, originalMessage } = await running;
+  clearTimeout(timer);
+  cancel.removeEventListener('abort', stop);
+  stop();
+  if (group !== undefined) watchdog?.write(`${-group}\n`);
+
+  cancel.throwIfAborted();
+  if (exitCode !== undefined) return exitCode;
+  if (late) throw new SourceError('timeout', `it was stopped after ${seconds} s. If it needs longer, raise timeLimit.`);
+  if (signal !== undefined)
+    throw new SourceError('transient', `it was ended by ${signal}, perhaps for lack of memory.`);
+  throw new SourceError('unavailable', `${command.program} could not be started: ${originalMessage}.`);
+}
