@@ -1,0 +1,70 @@
+// Propagates on one grid after another, until two that hold the wavepacket agree.
+import type { Gaussian } from '../../sampling/distribution.ts';
+import type { Problem, Solution } from '../method.ts';
+import { type AxisChoice, enlarged, firstPlan, fits, gridFor, refined, requireFit } from './plan.ts';
+import { propagate } from './propagation.ts';
+
+/** The largest difference in any population, at any time, that counts as agreement. */
+const AGREEMENT = 2e-4;
+const MOST_COMPARISONS = 5;
+
+function largestDifference(first: Solution, second: Solution): number {
+  const tables = ({ populations, channels }: Solution) => [...populations, ...Object.values(channels ?? {})];
+  const others = tables(second);
+  return Math.max(
+    0,
+    ...tables(first).map((table, k) =>
+      table.reduce((most, value, i) => Math.max(most, Math.abs(value - others[k][i])), 0),
+    ),
+  );
+}
+
+function doubted(solution: Solution, difference: number | undefined): Solution {
+  const finding =
+    difference === undefined
+      ? 'No second grid could be held, so convergence is unchecked.'
+      : `Populations still differ by ${difference.toExponential(1)} between the last two grids.`;
+  const warning = `${finding} Compare runs with different method.grid points.`;
+  return { ...solution, warnings: [...solution.warnings, warning] };
+}
+
+export function* solveToConvergence(
+  problem: Problem,
+  packet: Gaussian,
+  bases: readonly number[],
+  choices: readonly AxisChoice[] | undefined,
+): Generator<number, Solution, void> {
+  const { system } = problem;
+  let plan = firstPlan(system, packet, choices);
+  let previous: Solution | undefined;
+  let difference: number | undefined;
+  let done = 0;
+  for (let solved = 0; ; ) {
+    // Moving the points by half a cell reverses the error from any feature too narrow for them.
+    const grid = gridFor(system, plan, solved % 2 === 0 ? 0.25 : 0.75);
+    if (previous && !fits(system, grid)) return doubted(previous, difference);
+    requireFit(system, grid);
+
+    const run = propagate(problem, packet, bases, plan, grid);
+    const [from, share] = [done, (1 - done) * (previous ? 0.9 : 0.2)];
+    let outcome = run.next();
+    for (; !outcome.done; outcome = run.next()) {
+      done = from + share * outcome.value;
+      yield done;
+    }
+    if (Array.isArray(outcome.value)) {
+      plan = enlarged(plan, grid, outcome.value);
+      continue;
+    }
+
+    const solution = outcome.value;
+    difference = previous && largestDifference(previous, solution);
+    if (difference !== undefined && difference < AGREEMENT) return solution;
+    const fixed = plan.every(({ chosen }) => chosen.points);
+    if (previous && (fixed || solved === MOST_COMPARISONS)) return doubted(solution, difference);
+    // After a disagreement, the next grid is denser, and the one after it checks that.
+    plan = refined(plan, grid, solved % 2 === 1 ? 1.5 : 1);
+    previous = solution;
+    solved++;
+  }
+}

@@ -1,0 +1,60 @@
+import type { BoundedOperator } from './chebyshev.ts';
+import { densityAt, type Grid } from './grid.ts';
+import { fourierKinetic, type Kinetic, linkedKinetic } from './kinetic.ts';
+import type { Surfaces } from './surfaces.ts';
+
+export interface GridHamiltonian extends BoundedOperator {
+  /** For each axis. */
+  readonly kinetics: readonly Kinetic[];
+}
+
+/** The energy above which walls are flattened: far above any that the packet can have, yet finite, as it costs time. */
+function ceilingFor(grid: Grid, { size, energies }: Surfaces, start: Float64Array, kinetic: number): number {
+  let top = -Infinity;
+  for (let point = 0; point < grid.points; point++) {
+    if (densityAt(start, point, size) * grid.points > 1e-5) top = Math.max(top, energies[(point + 1) * size - 1]);
+  }
+  return top + 1.5 * kinetic;
+}
+
+export function gridHamiltonian(grid: Grid, surfaces: Surfaces, start: Float64Array): GridHamiltonian {
+  const { size, matterStates, energies, vectors, links } = surfaces;
+  const kinetics = grid.axes.map((_, axis) =>
+    links
+      ? linkedKinetic(grid, axis, matterStates, size / matterStates, links[axis])
+      : fourierKinetic(grid, axis, size),
+  );
+  const carried = grid.axes.reduce((sum, { momentum, mass }) => sum + momentum ** 2 / (2 * mass), 0);
+  const ceiling = ceilingFor(grid, surfaces, start, carried);
+  const potential = new Float64Array(vectors.length);
+  let lowest = Infinity;
+  let highest = -Infinity;
+  energies.forEach((eigenvalue, row) => {
+    const energy = Math.min(eigenvalue, ceiling);
+    lowest = Math.min(lowest, energy);
+    highest = Math.max(highest, energy);
+    for (let i = 0, at = (row - (row % size)) * size; i < size; i++) {
+      for (let j = 0; j < size; j++) potential[at++] += energy * vectors[row * size + i] * vectors[row * size + j];
+    }
+  });
+  return {
+    kinetics,
+    lowest,
+    highest: kinetics.reduce((sum, kinetic) => sum + kinetic.highest, highest),
+    apply(wavefunction, out) {
+      for (const kinetic of kinetics) kinetic.apply(wavefunction, out);
+      for (let first = 0, at = 0; first < out.length; first += 2 * size) {
+        for (let i = first; i < first + 2 * size; i += 2) {
+          let re = 0;
+          let im = 0;
+          for (let j = first; j < first + 2 * size; j += 2, at++) {
+            re += potential[at] * wavefunction[j];
+            im += potential[at] * wavefunction[j + 1];
+          }
+          out[i] += re;
+          out[i + 1] += im;
+        }
+      }
+    },
+  };
+}

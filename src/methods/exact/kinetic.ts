@@ -1,0 +1,126 @@
+// The kinetic energy along one axis: by Fourier transform between fixed states, and by differences between moving ones.
+import FFT from 'fft.js';
+import { curvatureStencil, highPassStencil } from '../../math/stencil.ts';
+import { dot } from '../../math/symmetric.ts';
+import type { Grid } from './grid.ts';
+
+/** Adds its action on `wavefunction` to `out`. */
+export type Operator = (wavefunction: Float64Array, out: Float64Array) => void;
+
+export interface Kinetic {
+  readonly apply: Operator;
+  /** No eigenvalue is above this. */
+  readonly highest: number;
+  /** Its expectation value is the probability at momenta near the limit of the axis. */
+  readonly fastPart: Operator;
+}
+
+/** ⟨a at point|b at a later point⟩ for each distance from 0 to `REACH` along one axis, at [point][distance][a][b]. */
+export type Links = Float64Array;
+
+export const REACH = 8;
+/** Differences of order 2 · REACH need this many more points than a Fourier grid, for the same momentum. */
+export const OVERSAMPLING = 1.4;
+const FAST = 0.85;
+
+export function fourierKinetic(grid: Grid, axis: number, size: number): Kinetic {
+  const { points, spacing, mass, momentum } = grid.axes[axis];
+  const fft = new FFT(points);
+  const line = new Float64Array(2 * points);
+  const spectrum = new Float64Array(2 * points);
+  const starts = grid.lines(axis);
+  const stride = 2 * size * grid.strides[axis];
+  const momenta = Float64Array.from(
+    { length: points },
+    (_, k) => (2 * Math.PI * Math.min(k, points - k)) / (points * spacing),
+  );
+  const multiplyBy = (f: (p: number) => number): Operator => {
+    const factors = momenta.map((p) => f(p) / points);
+    return (wavefunction, out) => {
+      for (const start of starts) {
+        for (let first = 2 * size * start; first < 2 * size * (start + 1); first += 2) {
+          for (let k = 0, at = first; k < points; k++, at += stride) {
+            line[2 * k] = wavefunction[at];
+            line[2 * k + 1] = wavefunction[at + 1];
+          }
+          fft.transform(spectrum, line);
+          // The inverse transform is the conjugate of the transform of the conjugate, which saves a pass of division.
+          for (let k = 0; k < points; k++) {
+            spectrum[2 * k] *= factors[k];
+            spectrum[2 * k + 1] *= -factors[k];
+          }
+          fft.transform(line, spectrum);
+          for (let k = 0, at = first; k < points; k++, at += stride) {
+            out[at] += line[2 * k];
+            out[at + 1] -= line[2 * k + 1];
+          }
+        }
+      }
+    };
+  };
+  // Rounding the points up to a power of two adds momenta that hold nothing. Their energy is capped, as it costs time.
+  return {
+    apply: multiplyBy((p) => Math.min(p, momentum) ** 2 / (2 * mass)),
+    highest: momentum ** 2 / (2 * mass),
+    fastPart: multiplyBy((p) => (p > FAST * momentum ? 1 : 0)),
+  };
+}
+
+/** `wavefunctions` holds, for each point, the rows of `states` orthonormal states. */
+export function linksAlong(grid: Grid, axis: number, states: number, wavefunctions: readonly Float64Array[]): Links {
+  const length = wavefunctions[0].length / states;
+  const rows = wavefunctions.map((all) =>
+    Array.from({ length: states }, (_, a) => all.subarray(a * length, (a + 1) * length)),
+  );
+  const links = new Float64Array(grid.points * (REACH + 1) * states * states);
+  for (let point = 0; point < grid.points; point++) {
+    const farthest = Math.min(REACH, grid.axes[axis].points - 1 - grid.index(point, axis));
+    for (let distance = 0, at = point * (REACH + 1) * states * states; distance <= farthest; distance++) {
+      for (const left of rows[point]) {
+        for (const right of rows[point + distance * grid.strides[axis]]) links[at++] = dot(left, right);
+      }
+    }
+  }
+  return links;
+}
+
+/**
+ * T_kl ⟨φ_a(R_k)|φ_b(R_l)⟩: the kinetic energy projected on the states at each point. It needs no derivative couplings
+ * and no choice of signs, and it includes the diagonal Born-Oppenheimer correction.
+ */
+export function linkedKinetic(grid: Grid, axis: number, states: number, photonStates: number, links: Links): Kinetic {
+  const { points, spacing, mass } = grid.axes[axis];
+  const block = 2 * photonStates;
+  const width = states * block;
+  const stride = width * grid.strides[axis];
+  const weighted =
+    (stencil: Float64Array): Operator =>
+    (wavefunction, out) => {
+      for (let k = 0; k < out.length; k++) out[k] += stencil[0] * wavefunction[k];
+      for (let point = 0; point < grid.points; point++) {
+        const farthest = Math.min(REACH, points - 1 - grid.index(point, axis));
+        const here = point * width;
+        let at = (point * (REACH + 1) + 1) * states * states;
+        for (let distance = 1; distance <= farthest; distance++) {
+          const there = here + distance * stride;
+          for (let a = here; a < here + width; a += block) {
+            for (let b = there; b < there + width; b += block) {
+              const element = stencil[distance] * links[at++];
+              for (let k = 0; k < block; k += 2) {
+                out[a + k] += element * wavefunction[b + k];
+                out[a + k + 1] += element * wavefunction[b + k + 1];
+                out[b + k] += element * wavefunction[a + k];
+                out[b + k + 1] += element * wavefunction[a + k + 1];
+              }
+            }
+          }
+        }
+      }
+    };
+  const stencil = curvatureStencil(REACH).map((weight) => weight / (2 * mass * spacing * spacing));
+  return {
+    apply: weighted(stencil),
+    highest: stencil.reduce((sum, weight) => sum + 2 * Math.abs(weight), -stencil[0]),
+    fastPart: weighted(highPassStencil(REACH)),
+  };
+}

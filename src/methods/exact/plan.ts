@@ -1,0 +1,150 @@
+// Choosing the grid: a first guess from the packet alone, enlarged wherever a propagation finds it wanting.
+import { InputError } from '../../base/errors.ts';
+import type { System } from '../../electronic/frame.ts';
+import type { Gaussian } from '../../sampling/distribution.ts';
+import { type Axis, Grid } from './grid.ts';
+import { OVERSAMPLING } from './kinetic.ts';
+import { movingStates } from './surfaces.ts';
+
+export type Interval = readonly [number, number];
+
+/** What the user has fixed for one coordinate. */
+export interface AxisChoice {
+  readonly range?: readonly number[] | undefined;
+  readonly points?: number | undefined;
+}
+
+export interface AxisPlan {
+  readonly range: Interval;
+  readonly momentum: number;
+  readonly leastPoints: number;
+  /** The interval in which the states exist. */
+  readonly domain: Interval;
+  readonly chosen: AxisChoice;
+}
+
+/** Probability found where the grid cannot follow it. */
+export interface Breach {
+  readonly axis: number;
+  readonly edge: 'low' | 'high' | 'momentum';
+  readonly time: number;
+}
+
+/** Points × states², which sets the memory. */
+export const MOST_ELEMENTS = 2 ** 23;
+const SIGMAS = 8;
+
+const gridKey = (axis: number, key: string) => ['method', 'grid', axis, key];
+
+export function firstPlan(system: System, packet: Gaussian, choices: readonly AxisChoice[] = []): AxisPlan[] {
+  return Array.from(packet.position, (centre, k): AxisPlan => {
+    const chosen = choices[k] ?? {};
+    const domain = movingStates(system)?.domain[k] ?? [-Infinity, Infinity];
+    const reach = SIGMAS * packet.positionSpread[k];
+    if (!(centre > domain[0] && centre < domain[1])) {
+      throw new InputError(
+        `the packet starts at ${centre} bohr, but the model exists only from ${domain[0]} to ${domain[1]}. Start there.`,
+        ['initial', 'nuclei'],
+      );
+    }
+    const [low, high] = chosen.range ?? [Math.max(domain[0], centre - reach), Math.min(domain[1], centre + reach)];
+    if (!(domain[0] <= low && low < centre && centre < high && high <= domain[1])) {
+      const within = Number.isFinite(domain[0]) ? `, and lie within [${domain.join(', ')}]` : '';
+      throw new InputError(
+        `the range must rise, enclose the packet at ${centre} bohr${within}. Change it, or leave it out.`,
+        gridKey(k, 'range'),
+      );
+    }
+    if (chosen.points && !movingStates(system) && !Number.isInteger(Math.log2(chosen.points))) {
+      throw new InputError(
+        `a Fourier grid needs a power of two. Try ${2 ** Math.ceil(Math.log2(chosen.points))}.`,
+        gridKey(k, 'points'),
+      );
+    }
+    const momentum = Math.abs(packet.momentum[k]) * 1.2 + SIGMAS * packet.momentumSpread[k];
+    return { range: [low, high], momentum, leastPoints: 32, domain, chosen };
+  });
+}
+
+/** `shift` is where each point stands in its cell, from 0 to 1. */
+export function gridFor(system: System, plan: readonly AxisPlan[], shift: number): Grid {
+  const moving = movingStates(system) !== undefined;
+  const phasePerCell = moving ? Math.PI / OVERSAMPLING : Math.PI;
+  return new Grid(
+    plan.map(({ range: [low, high], momentum, leastPoints, chosen }, k): Axis => {
+      const needed = Math.max(leastPoints, Math.ceil(((high - low) * momentum) / phasePerCell));
+      const points = chosen.points ?? (moving ? needed : 2 ** Math.ceil(Math.log2(needed)));
+      const spacing = (high - low) / points;
+      return {
+        points,
+        spacing,
+        first: low + shift * spacing,
+        mass: system.coordinates.masses[k],
+        momentum: chosen.points || moving ? phasePerCell / spacing : momentum,
+      };
+    }),
+  );
+}
+
+export function fits(system: System, grid: Grid): boolean {
+  // Moving states also keep their overlaps with their neighbours, and for a while their wavefunctions.
+  const perPoint = Math.max(4, system.size ** 2) * (movingStates(system) ? 8 : 1);
+  return grid.points * perPoint <= MOST_ELEMENTS;
+}
+
+export function requireFit(system: System, grid: Grid): void {
+  if (fits(system, grid)) return;
+  throw new InputError(
+    `exact needs a grid of ${grid.axes.map(({ points }) => points).join(' × ')} points for ${system.size} states, ` +
+      'which is too large to hold. Use fewer states or points, a lower momentum or an earlier time.end, or a ' +
+      'trajectory method.',
+    ['method'],
+  );
+}
+
+/** The plan with room where it was lacking. Throws if the user, or the model, allows no more. */
+export function enlarged(plan: readonly AxisPlan[], grid: Grid, breaches: readonly Breach[]): AxisPlan[] {
+  const next = [...plan];
+  for (const { axis, edge, time } of breaches) {
+    const { range, domain, chosen } = next[axis];
+    const when = `By time ${time.toPrecision(4)} au, the wavepacket reaches`;
+    if (edge === 'momentum') {
+      if (chosen.points) {
+        throw new InputError(
+          `${when} the largest momentum that ${chosen.points} points can carry. Give more, or leave them out.`,
+          gridKey(axis, 'points'),
+        );
+      }
+      next[axis] = { ...next[axis], momentum: 1.3 * grid.axes[axis].momentum };
+      continue;
+    }
+    const side = edge === 'low' ? 0 : 1;
+    const reached = `${when} the end of the`;
+    if (range[side] === domain[side]) {
+      throw new InputError(
+        `${reached} model, at ${range[side]} bohr. Start farther from it, with a narrower packet or less energy.`,
+        ['initial', 'nuclei'],
+      );
+    }
+    if (chosen.range) {
+      throw new InputError(
+        `${reached} grid, at ${range[side]} bohr. Widen the range, or leave it out.`,
+        gridKey(axis, 'range'),
+      );
+    }
+    const more = (range[1] - range[0]) * (plan.length === 1 ? 0.6 : 0.3);
+    const wider: Interval =
+      side === 0 ? [Math.max(domain[0], range[0] - more), range[1]] : [range[0], Math.min(domain[1], range[1] + more)];
+    next[axis] = { ...next[axis], range: wider };
+  }
+  return next;
+}
+
+/** A plan that carries more momentum, with at least `density` times the points of `grid`. */
+export function refined(plan: readonly AxisPlan[], grid: Grid, density: number): AxisPlan[] {
+  return plan.map((axis, k) => ({
+    ...axis,
+    momentum: 1.1 * grid.axes[k].momentum,
+    leastPoints: Math.ceil(density * grid.axes[k].points),
+  }));
+}

@@ -1,0 +1,135 @@
+// One propagation on one grid, watched for anything that the grid cannot follow.
+import { dot } from '../../math/symmetric.ts';
+import type { Gaussian } from '../../sampling/distribution.ts';
+import type { Problem, Solution } from '../method.ts';
+import { chebyshevStep } from './chebyshev.ts';
+import { densityAt, type Grid } from './grid.ts';
+import { type GridHamiltonian, gridHamiltonian } from './hamiltonian.ts';
+import { type Operator, REACH } from './kinetic.ts';
+import type { AxisPlan, Breach } from './plan.ts';
+import { localBasis, type Surfaces, surfacesOn } from './surfaces.ts';
+import { gaussianPacket, populationsIn } from './wavepacket.ts';
+
+/** The share of an axis, at each end, that must stay empty; less where the model itself ends there. */
+const MARGIN = 1 / 16;
+const MARGIN_AT_WALL = 1 / 100;
+/** The probability that counts as empty. */
+const EMPTY = 2e-6;
+const EMPTY_OF_FAST = 1e-5;
+/** The most that the spectrum's half-width times the step may be: about the number of terms between two looks. */
+const LONGEST_PHASE = 100;
+
+function expectation(operator: Operator, wavefunction: Float64Array): number {
+  const action = new Float64Array(wavefunction.length);
+  operator(wavefunction, action);
+  return dot(wavefunction, action);
+}
+
+function breachesOf(
+  grid: Grid,
+  plan: readonly AxisPlan[],
+  hamiltonian: GridHamiltonian,
+  wavefunction: Float64Array,
+  time: number,
+): Breach[] {
+  const size = wavefunction.length / (2 * grid.points);
+  return plan.flatMap(({ range, domain }, axis) => {
+    const { points } = grid.axes[axis];
+    const [low, high] = [0, 1].map((side) => points * (range[side] === domain[side] ? MARGIN_AT_WALL : MARGIN));
+    const found = { low: 0, high: 0 };
+    for (let point = 0; point < grid.points; point++) {
+      const index = grid.index(point, axis);
+      if (index < low) found.low += densityAt(wavefunction, point, size);
+      else if (points - 1 - index < high) found.high += densityAt(wavefunction, point, size);
+    }
+    // Amplitude that has outrun the momenta of a grid turns up anywhere on it, and says nothing about its ends.
+    const tooFast = expectation(hamiltonian.kinetics[axis].fastPart, wavefunction) > EMPTY_OF_FAST;
+    const ends = (['low', 'high'] as const).filter((edge) => found[edge] > EMPTY);
+    const cut = time === 0 && ends.length > 0;
+    return (tooFast && !cut ? (['momentum'] as const) : ends).map((edge) => ({ axis, edge, time }));
+  });
+}
+
+/** The longest step in which nothing can cross the margins of an axis, in position or in momentum, unseen. */
+function longestStep(grid: Grid, { lowest, highest }: GridHamiltonian): number {
+  const crossings = grid.axes.map(
+    ({ points, spacing, mass, momentum }) => (2 * MARGIN * points * spacing * mass) / momentum,
+  );
+  return Math.min((2 * LONGEST_PHASE) / (highest - lowest), ...crossings);
+}
+
+/** The probability at places where some state turns out of the set by more than a radian per bohr, on that state. */
+function lostProbability(grid: Grid, { links, matterStates: n, size }: Surfaces, wavefunction: Float64Array): number {
+  let probability = 0;
+  links?.forEach((link, axis) => {
+    const { points, spacing } = grid.axes[axis];
+    for (let point = 0; point < grid.points; point++) {
+      if (grid.index(point, axis) === points - 1) continue;
+      const top = link.subarray((point * (REACH + 1) + 2) * n * n - n, (point * (REACH + 1) + 2) * n * n);
+      if (1 - dot(top, top) > spacing * spacing) probability += densityAt(wavefunction, (point + 1) * n - 1, size / n);
+    }
+  });
+  return probability;
+}
+
+function channelsOf(problem: Problem, grid: Grid, surfaces: Surfaces, wavefunction: Float64Array) {
+  const basis = localBasis(problem.system, surfaces, problem.system.adiabatic);
+  const beyondZero = (point: number): number =>
+    Math.max(0, Math.min(1, 0.5 + grid.coordinate(point, 0) / grid.axes[0].spacing));
+  return {
+    transmitted: populationsIn(basis, wavefunction, surfaces.size, beyondZero),
+    reflected: populationsIn(basis, wavefunction, surfaces.size, (point) => 1 - beyondZero(point)),
+  };
+}
+
+/** Yields the fraction done, and returns the solution or, as soon as there are any, the breaches. */
+export function* propagate(
+  problem: Problem,
+  packet: Gaussian,
+  bases: readonly number[],
+  plan: readonly AxisPlan[],
+  grid: Grid,
+): Generator<number, Solution | Breach[], void> {
+  const { system, time, initialState } = problem;
+  const surfaces = surfacesOn(system, grid);
+  const reported = bases.map((basis) => localBasis(system, surfaces, basis));
+  const start = localBasis(system, surfaces, initialState.basis);
+  const wavefunction = gaussianPacket(grid, surfaces, packet, start, initialState.state);
+  const hamiltonian = gridHamiltonian(grid, surfaces, wavefunction);
+  const interval = time.step * time.stepsPerOutput;
+  const steps = Math.ceil(interval / longestStep(grid, hamiltonian));
+  const advance = chebyshevStep(hamiltonian, interval / steps, wavefunction.length);
+  const populations = bases.map(() => new Float64Array((time.outputs + 1) * system.size));
+  const energy = expectation(hamiltonian.apply, wavefunction);
+  let energyDrift = 0;
+  let lost = 0;
+
+  for (let step = 0; step <= steps * time.outputs; step++) {
+    if (step > 0) advance(wavefunction);
+    const now = (step * interval) / steps;
+    const breaches = breachesOf(grid, plan, hamiltonian, wavefunction, now);
+    if (breaches.length > 0) return breaches;
+    const norm = dot(wavefunction, wavefunction);
+    if (!(Math.abs(norm - 1) < 1e-5)) {
+      if (step === 0) return plan.map((_, axis) => ({ axis, edge: 'momentum', time: 0 }));
+      throw new Error(`The wavefunction's norm has become ${norm} at time ${now} au.`);
+    }
+    lost = Math.max(lost, lostProbability(grid, surfaces, wavefunction));
+    if (step % steps === 0) {
+      reported.forEach((basis, k) => {
+        populations[k].set(populationsIn(basis, wavefunction, system.size), (step / steps) * system.size);
+      });
+      energyDrift = Math.max(energyDrift, Math.abs(expectation(hamiltonian.apply, wavefunction) - energy));
+    }
+    yield step / Math.max(1, steps * time.outputs);
+  }
+  const crossing =
+    `The wavepacket reaches a place where S${surfaces.matterStates - 1} trades places with a state outside the ` +
+    'computed set. Populations are doubtful from there on. Ask for more states.';
+  return {
+    populations,
+    ...(system.matter.scattering && { channels: channelsOf(problem, grid, surfaces, wavefunction) }),
+    energyDrift,
+    warnings: lost > 1e-4 ? [crossing] : [],
+  };
+}
