@@ -14,7 +14,7 @@ export interface Shell {
   readonly atom: number;
   readonly l: number;
   readonly exponents: readonly number[];
-  /** Of normalised primitives. */
+  /** Of normalised primitives. Their common factor does not matter, as the contraction is normalised too. */
   readonly coefficients: readonly number[];
   readonly functions: readonly BasisFunction[];
 }
@@ -36,18 +36,29 @@ interface PlacedShell extends Shell {
 /** Primitive pairs whose Gaussian product is below exp(−this) add nothing in double precision. */
 const NEGLIGIBLE = 60;
 
+/** Basis libraries give contractions that are normalised to a few digits only, and codes then normalise them. */
+function primitiveWeights({ l, exponents, coefficients }: Shell): number[] {
+  let square = 0;
+  for (const [i, a] of exponents.entries()) {
+    for (const [j, b] of exponents.entries()) {
+      square += coefficients[i] * coefficients[j] * ((2 * Math.sqrt(a * b)) / (a + b)) ** (l + 1.5);
+    }
+  }
+  return exponents.map(
+    (a, k) => (coefficients[k] / Math.sqrt(square)) * ((2 * a) / Math.PI) ** 0.75 * (4 * a) ** (l / 2),
+  );
+}
+
 function place({ shells, position }: Basis): PlacedShell[] {
   return shells.map((shell) => ({
     ...shell,
     centre: position.slice(3 * shell.atom, 3 * shell.atom + 3),
     powers: monomials(shell.l),
-    weights: shell.exponents.map(
-      (a, k) => shell.coefficients[k] * ((2 * a) / Math.PI) ** 0.75 * (4 * a) ** (shell.l / 2),
-    ),
+    weights: primitiveWeights(shell),
   }));
 }
 
-/** One axis's integrals at [i][j], relative to [0][0]: Obara and Saika, J. Chem. Phys. 84, 3963 (1986). */
+/** One axis's integrals at [i][j], relative to [0][0], by the Obara-Saika recurrence. */
 function recur(table: Float64Array, columns: number, fromA: number, fromB: number, variance: number): void {
   table[0] = 1;
   for (let at = 1; at < table.length; at++) {
