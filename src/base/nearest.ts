@@ -1,4 +1,4 @@
-import { closest } from 'fastest-levenshtein';
+import { closest, distance } from 'fastest-levenshtein';
 
 const LISTED = 24;
 
@@ -9,4 +9,9 @@ export function suggest(word: string, known: readonly string[]): string {
   const nearest = known[lowered.indexOf(closest(word.toLowerCase().slice(0, 200), lowered))];
   const list = known.length > LISTED ? `${known.slice(0, LISTED).join(', ')}, …` : known.join(', ');
   return known.length === 1 ? `Did you mean "${nearest}"?` : `Did you mean "${nearest}"? Known here: ${list}.`;
+}
+
+/** Whether `word` looks like a slip for `known`. */
+export function isNear(word: string, known: string): boolean {
+  return distance(word.toLowerCase(), known.toLowerCase()) <= 2;
 }

@@ -1,14 +1,16 @@
+import { Clock } from './clock.ts';
+
 export type HopOutcome = 'accepted' | 'frustrated' | 'trivial';
 
 export interface Hop {
-  readonly step: number;
+  readonly time: number;
   readonly from: number;
   readonly to: number;
   readonly outcome: HopOutcome;
 }
 
 export interface Warning {
-  readonly step: number;
+  readonly time: number;
   readonly message: string;
 }
 
@@ -29,12 +31,14 @@ export function addCount(counts: Counts, group: string, name: string, amount: nu
 }
 
 export class Journal {
-  /** The step being taken, counted from 1; 0 at the start. */
-  step = 0;
+  readonly clock = new Clock();
+  /** Evaluations of a model. They are too frequent to count by name. */
+  evaluations = 0;
   entries: JournalEntries = { counts: {}, warnings: {}, hops: [] };
 
   clear(): void {
-    this.step = 0;
+    this.clock.schedule(0, 0, 0);
+    this.evaluations = 0;
     this.entries = { counts: {}, warnings: {}, hops: [] };
   }
 
@@ -43,11 +47,11 @@ export class Journal {
   }
 
   warn(kind: string, message: string): void {
-    this.entries.warnings[kind] ??= { step: this.step, message };
+    this.entries.warnings[kind] ??= { time: this.clock.time, message };
   }
 
   hop(from: number, to: number, outcome: HopOutcome): void {
     this.count('hops', outcome);
-    this.entries.hops.push({ step: this.step, from, to, outcome });
+    this.entries.hops.push({ time: this.clock.time, from, to, outcome });
   }
 }

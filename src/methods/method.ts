@@ -1,22 +1,16 @@
 // The contract between a dynamics method and whatever runs it.
 import type { z } from 'zod';
+import type { Clock } from '../electronic/clock.ts';
 import type { Frame, FrameContext, System } from '../electronic/frame.ts';
 import type { Offer } from '../electronic/source.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import type { Nuclei } from './nuclei.ts';
+import type { TimeGrid } from './time-grid.ts';
 
 /** A state of one of `System.bases`. */
 export interface StateIndex {
   readonly basis: number;
   readonly state: number;
-}
-
-export interface TimeGrid {
-  /** The nuclear step, which divides the output interval. */
-  readonly step: number;
-  readonly stepsPerOutput: number;
-  /** The number of output intervals; the tables have one row more. */
-  readonly outputs: number;
 }
 
 /** A job's physics, built and checked. */
@@ -39,12 +33,14 @@ export interface TrajectoryContext extends FrameContext {
   /** Sampled before `start` is called. */
   readonly nuclei: Nuclei;
   readonly frame: Frame;
+  readonly clock: Clock;
 }
 
 /** Made once and reused. Whatever outlives a step lives in the store, which is cleared before each `start`. */
 export interface Trajectory {
   start(): Steps;
-  advance(steps: number, dt: number): Steps;
+  /** Takes the steps that the clock counts out. */
+  advance(): Steps;
   /** This trajectory's estimate of the populations in one of `System.bases`. */
   populations(basis: number, out: Float64Array): void;
   /** The total energy, as the method defines it. */

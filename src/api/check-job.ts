@@ -1,0 +1,37 @@
+import { buildPlan } from '../job/build.ts';
+import { resolveJob } from '../job/resolved.ts';
+import { stepBefore, totalSteps } from '../methods/time-grid.ts';
+import { secondsPerStep } from '../run/estimate.ts';
+import { type Job, type JobOptions, withJob } from './open-job.ts';
+
+export interface JobCheck {
+  /** The job with its defaults filled in, and all quantities but times in atomic units. */
+  readonly job: Record<string, unknown>;
+  /** Such as which program was found where. */
+  readonly notes: readonly string[];
+  readonly warnings: readonly string[];
+  /** Absent for a method without trajectories. */
+  readonly cost?: {
+    /** The nuclear step that will be taken, in atomic units. */
+    readonly step: number;
+    readonly stepsPerTrajectory: number;
+    /** To the electronic source, leaving out the extra ones at hops. */
+    readonly calls: number;
+    /** From a short trial; absent for an outside code, which is not run. */
+    readonly cpuSeconds?: number;
+  };
+}
+
+/** Does all that `runJob` does before it starts, and estimates the cost. It writes nothing. */
+export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck> {
+  return withJob(given, options, ({ job, matter }) => {
+    const plan = buildPlan(job, matter);
+    const check = { job: resolveJob(job, plan), notes: matter.notes ?? [], warnings: job.context.warnings };
+    const { method, trajectories, problem } = plan;
+    if (method.kind === 'solver') return check;
+    const steps = totalSteps(problem.time);
+    const cpuSeconds = matter.external ? undefined : secondsPerStep({ ...plan, method }) * steps * trajectories;
+    const step = stepBefore(problem.time, 1);
+    return { ...check, cost: { step, stepsPerTrajectory: steps, calls: (steps + 1) * trajectories, cpuSeconds } };
+  });
+}

@@ -1,0 +1,27 @@
+import type { Command } from 'commander';
+import { checkJob } from '../../api/check-job.ts';
+import { brief } from '../../base/numbers.ts';
+import { formatJob } from '../../job/resolved.ts';
+import { jobCommand } from '../job-command.ts';
+import { formatDuration } from '../progress.ts';
+
+export function addCheck(program: Command): void {
+  jobCommand(program, 'check', 'validate a job, print it resolved, and estimate its cost').action(
+    async (file: string, options: { set?: string[] }) => {
+      const { job, notes, warnings, cost } = await checkJob(file, options);
+      const lines = [...notes];
+      if (cost) {
+        const time =
+          cost.cpuSeconds === undefined
+            ? 'time one with `quasidyn point`'
+            : `about ${formatDuration(cost.cpuSeconds)} of CPU time`;
+        lines.push(`Each trajectory takes ${cost.stepsPerTrajectory} steps of ${brief(cost.step, 6)} au.`);
+        lines.push(`Cost: ${cost.calls} calls to the source; ${time}.`);
+      }
+      // As comments, so that the output is itself a job file.
+      const comments = lines.flatMap((line) => line.split('\n')).map((line) => `# ${line}\n`);
+      process.stdout.write(formatJob(job) + comments.join(''));
+      for (const warning of warnings) console.error(`warning: ${warning}`);
+    },
+  );
+}

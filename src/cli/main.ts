@@ -1,0 +1,33 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { errorCode, InputError, messageOf, SourceError } from '../base/errors.ts';
+import { version } from '../base/package.ts';
+import { addCheck } from './commands/check.ts';
+import { addInit } from './commands/init.ts';
+import { addList } from './commands/list.ts';
+import { addPoint } from './commands/point.ts';
+import { addRun } from './commands/run.ts';
+
+const program = new Command('quasidyn')
+  .description('Nonadiabatic and polariton dynamics by quasi-diabatic propagation.')
+  .version(version)
+  .option('--debug', 'show a stack trace with an error')
+  .exitOverride();
+
+for (const add of [addRun, addCheck, addPoint, addList, addInit]) add(program);
+
+// A reader that has seen enough, such as `head`, is no error of ours.
+process.stdout.on('error', (error) => {
+  if (errorCode(error) !== 'EPIPE') throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    console.error(program.opts().debug ? error : `error: ${messageOf(error)}`);
+    if (error instanceof SourceError && error.files) console.error(`The calculation's files are in ${error.files}`);
+    process.exitCode = error instanceof InputError ? 2 : 1;
+  }
+}

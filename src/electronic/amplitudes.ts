@@ -1,0 +1,41 @@
+// Amplitudes are (re, im) pairs in the kernels' memory. `vectors` is what `Basis.vectors` returns.
+import { kernels } from '../math/kernels.ts';
+
+/** out = the amplitudes of the states `vectors`, from those of the working states. */
+export function project(vectors: Float64Array | undefined, amplitudes: Float64Array, out: Float64Array): void {
+  if (vectors) kernels.transform(vectors.byteOffset, amplitudes.byteOffset, out.byteOffset, out.length >> 1);
+  else kernels.copy(amplitudes.byteOffset, out.byteOffset, out.length);
+}
+
+/** out = the amplitudes of the working states, from those of the states `vectors`. */
+export function expand(vectors: Float64Array | undefined, amplitudes: Float64Array, out: Float64Array): void {
+  if (vectors) kernels.transformByTranspose(vectors.byteOffset, amplitudes.byteOffset, out.byteOffset, out.length >> 1);
+  else kernels.copy(amplitudes.byteOffset, out.byteOffset, out.length);
+}
+
+export function population(amplitudes: Float64Array, state: number): number {
+  return amplitudes[2 * state] * amplitudes[2 * state] + amplitudes[2 * state + 1] * amplitudes[2 * state + 1];
+}
+
+/** out = the real state in row `state` of `vectors`. */
+export function setToState(vectors: Float64Array | undefined, state: number, out: Float64Array): void {
+  const n = out.length >> 1;
+  for (let i = 0; i < n; i++) {
+    out[2 * i] = vectors ? vectors[state * n + i] : Number(i === state);
+    out[2 * i + 1] = 0;
+  }
+}
+
+/** ⟨state `i` of `vectors`|row `k` of `rows`⟩ */
+export function stateOverlap(
+  vectors: Float64Array | undefined,
+  i: number,
+  rows: Float64Array,
+  k: number,
+  n: number,
+): number {
+  if (!vectors) return rows[k * n + i];
+  let sum = 0;
+  for (let m = 0; m < n; m++) sum += vectors[i * n + m] * rows[k * n + m];
+  return sum;
+}

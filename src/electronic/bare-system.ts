@@ -1,0 +1,36 @@
+import { range } from '../base/numbers.ts';
+import type { BasisLabels, System } from './frame.ts';
+import { ALL_OFFERS, type Matter, OFFERS_WITHOUT_DIPOLES } from './matter.ts';
+import { ModelFrame } from './model-frame.ts';
+import { SourceFrame } from './source-frame.ts';
+
+/** Matter with no light. */
+export function bareSystem(matter: Matter): System {
+  const { model, source, coordinates } = matter;
+  const { states, dipoleAxes } = model ?? source;
+  const adiabatic: BasisLabels = {
+    name: 'adiabatic',
+    labels: range(states).map((i) => `S${i}`),
+    diagonalised: model !== undefined,
+    arbitrarySigns: true,
+  };
+  const diabatic: BasisLabels = {
+    name: 'diabatic',
+    labels: range(states).map((i) => `diabat${i}`),
+    diagonalised: false,
+    arbitrarySigns: model === undefined,
+    alongPath: model === undefined,
+  };
+  return {
+    matter,
+    coordinates,
+    size: states,
+    dipoleAxes,
+    gives: source?.gives ?? (dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES),
+    bases: model?.physicalDiabats === false ? [adiabatic] : [adiabatic, diabatic],
+    eigenbasis: 0,
+    adiabatic: 0,
+    frame: (context) =>
+      model ? new ModelFrame(model, context) : new SourceFrame(source, coordinates.masses.length, context),
+  };
+}

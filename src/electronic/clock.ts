@@ -1,0 +1,26 @@
+/** Counts out the steps that a method is to take: `while (clock.tick()) { … clock.dt … }`. */
+export class Clock {
+  dt = Number.NaN;
+  private origin = Number.NaN;
+  private taken = 0;
+  private steps = 0;
+
+  /** The time at the end of the step being taken. */
+  get time(): number {
+    return this.origin + this.taken * this.dt;
+  }
+
+  /** Allows `steps` steps of `dt`, starting at `time`. */
+  schedule(time: number, steps: number, dt: number): void {
+    this.origin = time;
+    this.taken = 0;
+    this.steps = steps;
+    this.dt = dt;
+  }
+
+  tick(): boolean {
+    if (this.taken === this.steps) return false;
+    this.taken++;
+    return true;
+  }
+}

@@ -1,0 +1,55 @@
+import { kernels, scratchLength } from '../math/kernels.ts';
+import { setIdentity } from '../math/symmetric.ts';
+import type { Basis, Eigenbasis } from './frame.ts';
+import type { Store } from './store.ts';
+
+export const WORKING_BASIS: Basis = { vectors: () => undefined };
+
+/** The eigenstates of a matrix that changes along a trajectory, found only when they are asked for. */
+export class Diagonaliser implements Eigenbasis {
+  private readonly matrix: Float64Array;
+  private readonly size: number;
+  private readonly eigenvalues: Float64Array;
+  private readonly eigenvectors: Float64Array;
+  private readonly current: Int32Array;
+  private readonly scratch: Float64Array;
+
+  constructor(matrix: Float64Array, size: number, store: Store) {
+    this.matrix = matrix;
+    this.size = size;
+    this.eigenvalues = store.floats('eigenvalues', size);
+    this.eigenvectors = store.floats('eigenvectors', size * size);
+    this.current = store.integers('eigenstatesCurrent', 1);
+    this.scratch = store.scratch(scratchLength.diagonalise(size));
+  }
+
+  /** Forgets the last eigenvectors, which otherwise are the guess for the next. */
+  reset(): void {
+    setIdentity(this.eigenvectors, this.size);
+    this.invalidate();
+  }
+
+  invalidate(): void {
+    this.current[0] = 0;
+  }
+
+  energies(): Float64Array {
+    if (this.current[0] === 0) this.solve();
+    return this.eigenvalues;
+  }
+
+  rows(): Float64Array {
+    if (this.current[0] === 0) this.solve();
+    return this.eigenvectors;
+  }
+
+  vectors(): Float64Array {
+    return this.rows();
+  }
+
+  private solve(): void {
+    const { matrix, eigenvalues, eigenvectors, size, scratch } = this;
+    kernels.diagonalise(matrix.byteOffset, eigenvalues.byteOffset, eigenvectors.byteOffset, size, scratch.byteOffset);
+    this.current[0] = 1;
+  }
+}

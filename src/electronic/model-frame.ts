@@ -1,0 +1,66 @@
+import type { Random } from '../math/random.ts';
+import { Diagonaliser, WORKING_BASIS } from './eigenbasis.ts';
+import type { Basis, Frame, FrameContext } from './frame.ts';
+import type { Journal } from './journal.ts';
+import type { DiabaticModel, Potential } from './matter.ts';
+
+/** A diabatic model along one trajectory. Its basis stays put, and it never has to wait. */
+export class ModelFrame implements Frame {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap = undefined;
+  readonly dipoles: Float64Array | undefined;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Diagonaliser;
+  private readonly potential: Potential;
+  private readonly random: Random;
+  private readonly journal: Journal;
+  private position: Float64Array = new Float64Array();
+
+  constructor(model: DiabaticModel, { store, random, journal, dipoles }: FrameContext) {
+    const n = model.states;
+    this.size = n;
+    this.hamiltonian = store.floats('hamiltonian', n * n);
+    this.dipoles = dipoles ? store.floats('dipoles', model.dipoleAxes * n * n) : undefined;
+    this.eigenbasis = new Diagonaliser(this.hamiltonian, n, store);
+    this.bases = model.physicalDiabats ? [this.eigenbasis, WORKING_BASIS] : [this.eigenbasis];
+    this.potential = model.potential(store.within('model'), journal);
+    this.random = random;
+    this.journal = journal;
+  }
+
+  start(position: Float64Array): boolean {
+    this.potential.draw?.(this.random);
+    return this.restart(position);
+  }
+
+  /** Evaluates the model afresh, with no memory of the last position and no new disorder. */
+  restart(position: Float64Array): boolean {
+    this.eigenbasis.reset();
+    return this.move(position);
+  }
+
+  move(position: Float64Array): boolean {
+    this.position = position;
+    this.journal.evaluations++;
+    this.potential.evaluate(position, this.hamiltonian, this.dipoles);
+    this.eigenbasis.invalidate();
+    return false;
+  }
+
+  fetch(): boolean {
+    return false;
+  }
+
+  sharedEnergy(): number {
+    return this.potential.sharedEnergy(this.position);
+  }
+
+  force(density: Float64Array, shared: number, out: Float64Array): void {
+    this.potential.force(this.position, density, shared, out);
+  }
+
+  addDipoleForce(weights: Float64Array, out: Float64Array): void {
+    this.potential.addDipoleForce?.(this.position, weights, out);
+  }
+}

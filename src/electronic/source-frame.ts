@@ -1,0 +1,168 @@
+import { SourceError } from '../base/errors.ts';
+import { brief } from '../base/numbers.ts';
+import { kernels } from '../math/kernels.ts';
+import { setIdentity } from '../math/symmetric.ts';
+import { Derivatives } from './derivatives.ts';
+import { WORKING_BASIS } from './eigenbasis.ts';
+import type { Basis, Eigenbasis, Frame, FrameContext, Wanted } from './frame.ts';
+import type { HandleSlot, Inbox } from './inbox.ts';
+import type { Journal } from './journal.ts';
+import { lostState, lowdin } from './lowdin.ts';
+import { alignSigns } from './signs.ts';
+import type { Request, Result, Source } from './source.ts';
+import { validateResult } from './validate-result.ts';
+
+/** Two calculations at one geometry whose energies differ by more than this, in hartree, found different solutions. */
+const SAME_SOLUTION = 1e-4;
+
+/** A source of adiabatic states along one trajectory, with their signs made continuous. */
+export class SourceFrame implements Frame {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap: Float64Array;
+  readonly dipoles: Float64Array | undefined;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Eigenbasis;
+  private readonly source: Source;
+  private readonly inbox: Inbox;
+  private readonly journal: Journal;
+  private readonly slot: HandleSlot;
+  private readonly position: Float64Array;
+  private readonly energies: Float64Array;
+  /** Our state i is `signs[i]` times the state i of the handle that we hold. */
+  private readonly signs: Float64Array;
+  /** Row i is the state that was adiabat i at the start, carried along by the overlaps. */
+  private readonly diabats: Float64Array;
+  private readonly product: Float64Array;
+  private readonly derivatives: Derivatives;
+
+  constructor(source: Source, coordinates: number, { store, inbox, journal, dipoles }: FrameContext) {
+    const n = source.states;
+    const axes = dipoles ? source.dipoleAxes : 0;
+    this.size = n;
+    this.source = source;
+    this.inbox = inbox;
+    this.journal = journal;
+    this.slot = inbox.slot(source);
+    this.position = store.floats('sourcePosition', coordinates);
+    this.energies = store.floats('energies', n);
+    this.hamiltonian = store.floats('hamiltonian', n * n);
+    this.overlap = store.floats('overlap', n * n);
+    this.dipoles = dipoles ? store.floats('dipoles', axes * n * n) : undefined;
+    this.signs = store.floats('signs', n);
+    this.diabats = store.floats('diabats', n * n);
+    this.product = store.scratch(n * n);
+    this.derivatives = new Derivatives(n, coordinates, axes, store);
+    const identity = setIdentity(store.scratch(n * n), n);
+    this.eigenbasis = { ...WORKING_BASIS, energies: () => this.energies, rows: () => identity };
+    this.bases = [this.eigenbasis, { vectors: () => this.diabats }];
+  }
+
+  start(position: Float64Array, wanted: Wanted): boolean {
+    this.inbox.hold(this.slot, undefined);
+    this.signs.fill(1);
+    setIdentity(this.overlap, this.size);
+    setIdentity(this.diabats, this.size);
+    return this.move(position, wanted);
+  }
+
+  move(position: Float64Array, wanted: Wanted): boolean {
+    this.position.set(position);
+    this.derivatives.forget();
+    const request = this.request(wanted, this.dipoles !== undefined);
+    return this.ask(request, (result) => {
+      this.inbox.hold(this.slot, result.handle);
+      validateResult(result, request, this.source);
+      if (request.overlapWith !== undefined) this.follow(result.overlap as Float64Array);
+      this.receive(request, result);
+    });
+  }
+
+  fetch(wanted: Wanted): boolean {
+    const request = this.request(wanted, false);
+    if (request.gradients.length + request.couplings.length === 0) return false;
+    return this.ask(request, (result) => {
+      this.source.release(result.handle);
+      validateResult(result, request, this.source);
+      this.derivatives.receive(request, result, this.signsOfRepeat(request, result));
+    });
+  }
+
+  private request(wanted: Wanted, dipoles: boolean): Request {
+    const { handle } = this.slot;
+    return {
+      position: this.position.slice(),
+      guess: handle,
+      overlapWith: handle,
+      ...this.derivatives.missing(wanted),
+      dipoles,
+      dipoleDerivatives: dipoles,
+    };
+  }
+
+  private ask(request: Request, receive: (result: Result) => void): boolean {
+    const { journal } = this;
+    journal.count('calls', 'energies');
+    journal.count('calls', 'gradients', request.gradients.length);
+    journal.count('calls', 'couplings', request.couplings.length);
+    journal.count('calls', 'overlaps', Number(request.overlapWith !== undefined));
+    journal.count('calls', 'dipoles', Number(request.dipoles));
+    journal.count('calls', 'dipoleDerivatives', Number(request.dipoleDerivatives));
+    return this.inbox.expect(this.source.compute(request), receive);
+  }
+
+  /** Turns the source's overlap into the rotation between our old states and our new ones. */
+  private follow(raw: Float64Array): void {
+    const { size: n, signs, overlap } = this;
+    const signed = Float64Array.from(raw, (value, k) => signs[Math.floor(k / n)] * value);
+    const lost = lostState(signed, lowdin(signed, n, overlap));
+    if (lost) {
+      this.journal.warn(
+        'lostState',
+        `State S${lost.state} left the computed set: only ${brief(100 * lost.kept, 2)}% of it is among the new states. ` +
+          'Diabatic populations are doubtful from here on. Compute more states, or take a shorter step.',
+      );
+    }
+    alignSigns(overlap, n, signs);
+    kernels.multiply(this.diabats.byteOffset, overlap.byteOffset, this.product.byteOffset, n);
+    this.diabats.set(this.product);
+  }
+
+  private receive(request: Request, result: Result): void {
+    const { size: n, signs, dipoles } = this;
+    this.energies.set(result.energies);
+    for (let i = 0; i < n; i++) this.hamiltonian[i * (n + 1)] = result.energies[i];
+    if (dipoles && result.dipoles) {
+      for (let k = 0; k < dipoles.length; k++)
+        dipoles[k] = signs[k % n] * signs[Math.floor(k / n) % n] * result.dipoles[k];
+    }
+    this.derivatives.receive(request, result, signs);
+  }
+
+  /** The signs that turn the states of a second calculation at this geometry into ours. */
+  private signsOfRepeat(request: Request, { energies, overlap }: Result): Float64Array {
+    const diagonal = (i: number): number => (overlap as Float64Array)[i * (this.size + 1)];
+    for (const i of [...request.gradients, ...request.couplings.flat()]) {
+      const shift = Math.abs(energies[i] - this.energies[i]);
+      if (shift <= SAME_SOLUTION && Math.abs(diagonal(i)) > 0.9) continue;
+      throw new SourceError(
+        'convergence',
+        `A second calculation at the same geometry found another S${i}: its energy moved by ${brief(shift)} hartree ` +
+          `and its overlap with the first is ${brief(diagonal(i))}. Tighten the source's convergence.`,
+      );
+    }
+    return this.signs.map((sign, i) => (diagonal(i) < 0 ? -sign : sign));
+  }
+
+  sharedEnergy(): number {
+    return 0;
+  }
+
+  force(density: Float64Array, _shared: number, out: Float64Array): void {
+    this.derivatives.force(density, out);
+  }
+
+  addDipoleForce(weights: Float64Array, out: Float64Array): void {
+    this.derivatives.addDipoleForce(weights, out);
+  }
+}

@@ -1,0 +1,7 @@
+// The library API. Everything exported here keeps working in every later release.
+export { checkJob, type JobCheck } from './api/check-job.ts';
+export { computePoint, type Point } from './api/compute-point.ts';
+export type { Job, JobOptions } from './api/open-job.ts';
+export { type RunOptions, runJob } from './api/run-job.ts';
+export { InputError } from './base/errors.ts';
+export type { Populations, Results, Series, Summary } from './run/results.ts';

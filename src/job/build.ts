@@ -1,0 +1,109 @@
+// From a parsed job to a plan, refusing whatever cannot run before anything does.
+import { InputError } from '../base/errors.ts';
+import { suggest } from '../base/nearest.ts';
+import { brief, range } from '../base/numbers.ts';
+import { bareSystem } from '../electronic/bare-system.ts';
+import type { System } from '../electronic/frame.ts';
+import type { Matter, MatterContext } from '../electronic/matter.ts';
+import { inCavity } from '../light/cavity.ts';
+import { parseQuantity, unitsOf } from '../math/units.ts';
+import type { Method, Problem, StateIndex } from '../methods/method.ts';
+import { type TimeGrid, timeGrid } from '../methods/time-grid.ts';
+import { layoutOf, type Plan } from '../run/plan.ts';
+import { nuclearDistribution } from '../sampling/start.ts';
+import { settleMethod } from './compatibility.ts';
+import type { Written } from './document.ts';
+import type { ParsedJob } from './schema.ts';
+
+const MOST_STEPS = 1e9;
+const MOST_CELLS = 1e7;
+const DEFAULT_OUTPUTS = 200;
+/** Above this many states, a diagonalisation at every output would outweigh a mean-field run. */
+const CHEAP_TO_DIAGONALISE = 32;
+
+function required<Value>(value: Value | undefined, key: readonly string[], example: string): Value {
+  if (value === undefined) throw new InputError(`this key is missing. Add it, as in ${key.at(-1)}: ${example}`, key);
+  return value;
+}
+
+export async function buildMatter(job: ParsedJob, context: MatterContext): Promise<Matter> {
+  const { definition, options } = required(job.system, ['system'], '{ model: tully-1 }');
+  return definition.create(options, context);
+}
+
+export function buildSystem(job: ParsedJob, matter: Matter): System {
+  const bare = bareSystem(matter);
+  return job.cavity ? inCavity(bare, job.cavity) : bare;
+}
+
+function findState(label: string, system: System): StateIndex {
+  const wanted = label.trim().toLowerCase();
+  for (const [basis, { labels }] of system.bases.entries()) {
+    const state = labels.findIndex((known) => known.toLowerCase() === wanted);
+    if (state >= 0) return { basis, state };
+  }
+  const known = system.bases.flatMap(({ labels }) => labels);
+  throw new InputError(`unknown state "${label}"; states count from 0. ${suggest(label, known)}`, ['initial', 'state']);
+}
+
+function buildTime(job: ParsedJob, method: Method): TimeGrid {
+  const { end, output, step: given } = required(job.time, ['time'], '{ step: 0.5 fs, end: 100 fs }');
+  const step =
+    method.kind === 'solver' ? (given ?? end / DEFAULT_OUTPUTS) : required(given, ['time', 'step'], '0.5 fs');
+  const interval = output ?? step * Math.max(1, Math.ceil((end / step / DEFAULT_OUTPUTS) * (1 - 1e-9)));
+  const grid = timeGrid(step, interval, end);
+  if (!(end / grid.step <= MOST_STEPS)) {
+    const message = `the run would take ${brief(end / grid.step)} steps; the limit is 1e9. Check the units of step, output and end.`;
+    throw new InputError(message, ['time']);
+  }
+  return grid;
+}
+
+function timeUnit(job: ParsedJob): Plan['timeUnit'] {
+  const { unit: name = 'au' } = parseQuantity((job.document.written.time as Written).end as string, 'time');
+  return { name, size: unitsOf('time')[name] };
+}
+
+function chooseBases(job: ParsedJob, { system, initialState }: Problem, method: Method): number[] {
+  const possible = range(system.bases.length).filter(
+    (basis) => method.kind !== 'solver' || !system.bases[basis].alongPath,
+  );
+  if (!possible.includes(initialState.basis)) {
+    throw new InputError(`${method.name} has no such state here. Start in an adiabatic one.`, ['initial', 'state']);
+  }
+  const names = possible.map((basis) => system.bases[basis].name);
+  const asked = job.output?.bases?.map((name) => name.toLowerCase());
+  const unknown = asked?.find((name) => !names.includes(name));
+  if (unknown !== undefined)
+    throw new InputError(`this run has no basis "${unknown}". ${suggest(unknown, names)}`, ['output', 'bases']);
+  if (asked) return possible.filter((basis) => asked.includes(system.bases[basis].name));
+  const cheap = system.size <= CHEAP_TO_DIAGONALISE || method.diagonalises;
+  return possible.filter((basis) => cheap || !system.bases[basis].diagonalised || basis === initialState.basis);
+}
+
+export function buildPlan(job: ParsedJob, matter: Matter): Plan {
+  const system = buildSystem(job, matter);
+  const { definition: method, options } = required(job.method, ['method'], 'fssh');
+  const initial = required(job.initial, ['initial'], '{ state: S1, nuclei: rest }');
+  const problem: Problem = {
+    system,
+    initialState: findState(initial.state, system),
+    initialNuclei: nuclearDistribution(initial.nuclei, system.coordinates),
+    time: buildTime(job, method),
+  };
+  const plan: Plan = {
+    problem,
+    method,
+    options: settleMethod(method, options, problem),
+    trajectories: job.trajectories ?? (matter.external ? 1 : 1000),
+    seed: job.seed,
+    bases: chooseBases(job, problem, method),
+    timeUnit: timeUnit(job),
+  };
+  const { cells } = layoutOf(plan);
+  if (cells > MOST_CELLS) {
+    const message = `the table would hold ${brief(cells)} populations; the limit is 1e7. Lengthen time.output, or choose fewer output.bases.`;
+    throw new InputError(message, ['time', 'output']);
+  }
+  return plan;
+}

@@ -1,0 +1,58 @@
+import { InputError } from '../base/errors.ts';
+import type { System } from '../electronic/frame.ts';
+import type { Offer } from '../electronic/source.ts';
+import { methods } from '../methods/index.ts';
+import type { Method, Problem } from '../methods/method.ts';
+
+export const OFFER_NAMES: Record<Offer, string> = {
+  gradients: 'gradients',
+  couplings: 'coupling vectors',
+  overlaps: 'overlaps',
+  dipoles: 'dipoles',
+  dipoleDerivatives: 'dipole derivatives',
+};
+
+function lacking(needs: readonly Offer[], system: System): string {
+  const missing = needs.filter((offer) => !system.gives.includes(offer));
+  return missing.map((offer) => OFFER_NAMES[offer]).join(' and ');
+}
+
+function settle(method: Method, options: unknown, problem: Problem): unknown {
+  const { system } = problem;
+  const forCavity = method.kind === 'solver' ? '' : lacking(system.dressing?.needs ?? [], system);
+  if (forCavity) {
+    const remedy = 'Remove the cavity, or use a system that has them (see `quasidyn list`).';
+    throw new InputError(`forces in a cavity need ${forCavity}, which this system does not give. ${remedy}`, [
+      'cavity',
+    ]);
+  }
+  const forMethod = lacking(method.needs, system);
+  if (forMethod)
+    throw new InputError(`${method.name} needs ${forMethod}, which this system does not give.`, ['method']);
+  return method.settle?.(options, problem) ?? options;
+}
+
+/** The methods that can run a problem with their default options. */
+export function applicableMethods(problem: Problem): Method[] {
+  return methods.filter((method) => {
+    try {
+      settle(method, method.options.parse({}), problem);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+/** The method's options as they apply to this problem, or a refusal that names the methods that would work. */
+export function settleMethod(method: Method, options: unknown, problem: Problem): unknown {
+  try {
+    return settle(method, options, problem);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const others = applicableMethods(problem).filter((other) => other !== method);
+    const advice =
+      others.length > 0 ? ` Methods that can run this job: ${others.map(({ name }) => name).join(', ')}.` : '';
+    throw new InputError(error.message + advice, error.key ?? ['method']);
+  }
+}

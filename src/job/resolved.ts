@@ -1,0 +1,71 @@
+import { basename } from 'node:path';
+import { Document, isScalar, visit } from 'yaml';
+import { parseQuantity } from '../math/units.ts';
+import type { Plan } from '../run/plan.ts';
+import { isPlainMap, type Written } from './document.ts';
+import type { ParsedJob } from './schema.ts';
+
+function isTimeWithUnit(written: unknown): boolean {
+  try {
+    return typeof written === 'string' && parseQuantity(written, 'time').unit !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** Times stay as they were written: a molecule's job needs their units, and that of `time.end` names the time column. */
+function withWrittenTimes(parsed: unknown, written: unknown): unknown {
+  if (typeof parsed === 'number') return isTimeWithUnit(written) ? written : parsed;
+  if (Array.isArray(parsed))
+    return parsed.map((item, k) => withWrittenTimes(item, Array.isArray(written) ? written[k] : written));
+  if (!isPlainMap(parsed)) return parsed;
+  const given = Object.entries(parsed).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(
+    given.map(([key, value]) => [key, withWrittenTimes(value, (written as Written | undefined)?.[key])]),
+  );
+}
+
+/** The job with every default filled in and every quantity but the times in atomic units. It builds the same plan. */
+export function resolveJob(job: ParsedJob, plan: Plan): Written {
+  const { document, context: _, system, ...keys } = job;
+  const { step, stepsPerOutput } = plan.problem.time;
+  const resolved = {
+    version: job.version,
+    title: job.title,
+    system: system && { [system.key]: system.definition.name, ...system.options },
+    cavity: job.cavity,
+    ...(keys as Written),
+    method: { name: plan.method.name, ...(plan.options as Written) },
+    time: { ...job.time, output: job.time?.output ?? `${step * stepsPerOutput} au` },
+    trajectories: plan.trajectories,
+    output: { ...job.output, bases: plan.bases.map((basis) => plan.problem.system.bases[basis].name) },
+  };
+  return withWrittenTimes(resolved, document.written) as Written;
+}
+
+/** Where a run folder keeps its copy of each input file. */
+export function inputCopies(job: ParsedJob): Map<string, string> {
+  const copies = new Map<string, string>();
+  for (const file of job.context.inputFiles) {
+    const clashes = [...copies.values()].includes(`inputs/${basename(file)}`);
+    copies.set(file, `inputs/${clashes ? `${copies.size}-` : ''}${basename(file)}`);
+  }
+  return copies;
+}
+
+export function formatJob(resolved: Written, copies = new Map<string, string>()): string {
+  const document = new Document(
+    resolved,
+    (_, value) => (typeof value === 'string' ? (copies.get(value) ?? value) : value),
+    {
+      aliasDuplicateObjects: false,
+    },
+  );
+  visit(document, {
+    Seq(_, node) {
+      node.flow = node.items.every(isScalar);
+    },
+  });
+  document.commentBefore = ' Bare numbers are in atomic units.';
+  return document.toString({ flowCollectionPadding: false });
+}

@@ -1,0 +1,123 @@
+// The keys of a job. Each model, adapter and method declares its own beside its code.
+import { z } from 'zod';
+import { adapters } from '../../adapters/index.ts';
+import { InputError, type KeyPath } from '../base/errors.ts';
+import { isNear, suggest } from '../base/nearest.ts';
+import type { MatterDefinition } from '../electronic/matter.ts';
+import { cavityOptions } from '../light/cavity.ts';
+import { methods } from '../methods/index.ts';
+import type { Method } from '../methods/method.ts';
+import { models } from '../models/index.ts';
+import { count, oneOrMany, quantity, section, text } from '../options/fields.ts';
+import { type ParseContext, parseContext, parseOptions } from '../options/parse.ts';
+import { nucleiOptions } from '../sampling/start.ts';
+import { isPlainMap, type JobDocument, type Written } from './document.ts';
+
+export const JOB_VERSION = 1;
+
+export const jobOptions = section({
+  version: count('The version of the job format.', 1, JOB_VERSION).default(JOB_VERSION),
+  title: text('A name for the run.').optional(),
+  system: z.unknown().describe('A `model` or an `adapter`, with its options.').optional(),
+  cavity: cavityOptions.describe('Quantised light that dresses the system.').optional(),
+  method: z.unknown().describe('The name of a method, or a map with `name` and its options.').optional(),
+  initial: section({
+    state: text('The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton.'),
+    nuclei: nucleiOptions,
+  }).optional(),
+  time: section({
+    step: quantity(
+      'time',
+      'The nuclear step. It shrinks, if need be, to divide the output interval.',
+      'positive',
+    ).optional(),
+    end: quantity('time', 'The length of the run. Its unit is that of the time column.', 'positive'),
+    output: quantity(
+      'time',
+      'The interval between rows. By default, whole steps that give at most 200 intervals.',
+      'positive',
+    ).optional(),
+  }).optional(),
+  trajectories: count('How many to run. By default 1000 for a model, and 1 for an outside code.', 1, 1e9).optional(),
+  seed: count('With its number, this fixes every random draw of a trajectory.', 0, Number.MAX_SAFE_INTEGER).default(1),
+  output: section({
+    bases: oneOrMany(text('adiabatic, diabatic or polariton.'), 8)
+      .describe(
+        'The bases whose populations are written. By default all, except above 32 states those that cost an extra diagonalisation.',
+      )
+      .optional(),
+  }).optional(),
+});
+
+export interface Chosen<Definition> {
+  readonly definition: Definition;
+  readonly options: Written;
+}
+
+/** A job whose every key is known, and whose every quantity is in atomic units. */
+export interface ParsedJob extends Omit<z.output<typeof jobOptions>, 'system' | 'method'> {
+  readonly document: JobDocument;
+  readonly context: ParseContext;
+  /** Undefined if the job names none, as when a program supplies its own. */
+  readonly system: (Chosen<MatterDefinition> & { readonly key: 'model' | 'adapter' }) | undefined;
+  readonly method: Chosen<Method> | undefined;
+}
+
+/** Finds the definition that `written[tag]` names, and reads the other keys as its options. */
+function choose<Definition extends { name: string; options: z.ZodType }>(
+  definitions: readonly Definition[],
+  written: Written,
+  key: KeyPath,
+  tag: string,
+  context: ParseContext,
+): Chosen<Definition> {
+  const { [tag]: name, ...options } = written;
+  const definition = definitions.find((known) => known.name === String(name).trim().toLowerCase());
+  if (!definition) {
+    const kind = tag === 'name' ? key[0] : tag;
+    const remedy = suggest(
+      String(name),
+      definitions.map((known) => known.name),
+    );
+    throw new InputError(`unknown ${kind} ${JSON.stringify(name)}. ${remedy}`, [...key, tag]);
+  }
+  return { definition, options: parseOptions(definition.options, options, key, context) as Written };
+}
+
+/** The error for a map that lacks its tag, which points at a misspelling of the tag if there is one. */
+function untagged(written: unknown, key: string, tags: readonly string[], example: string): InputError {
+  const misspelt = Object.keys(isPlainMap(written) ? written : {}).find((word) =>
+    tags.some((tag) => isNear(word, tag)),
+  );
+  if (misspelt) return new InputError(`unknown key "${misspelt}". ${suggest(misspelt, tags)}`, [key, misspelt]);
+  return new InputError(`give ${tags.join(' or ')}, as in ${example}. \`quasidyn list\` shows the choices.`, [key]);
+}
+
+function chooseSystem(written: unknown, context: ParseContext): ParsedJob['system'] {
+  if (written === undefined) return undefined;
+  const keys = (['model', 'adapter'] as const).filter((tag) => isPlainMap(written) && tag in written);
+  if (keys.length !== 1)
+    throw untagged(keys.length === 0 && written, 'system', ['model', 'adapter'], '{ model: tully-1 }');
+  const [key] = keys;
+  return { key, ...choose(key === 'model' ? models : adapters, written as Written, ['system'], key, context) };
+}
+
+function chooseMethod(written: unknown, context: ParseContext): ParsedJob['method'] {
+  if (written === undefined) return undefined;
+  const map = typeof written === 'string' ? { name: written } : written;
+  if (!isPlainMap(map) || !('name' in map)) throw untagged(map, 'method', ['name'], '{ name: fssh }');
+  return choose(methods, map, ['method'], 'name', context);
+}
+
+export function parseJob(document: JobDocument): ParsedJob {
+  const { system } = document.written;
+  const context = parseContext(document.directory, isPlainMap(system) && 'geometry' in system);
+  const job = parseOptions(jobOptions, document.written, [], context);
+  return {
+    ...job,
+    document,
+    context,
+    system: chooseSystem(job.system, context),
+    method: chooseMethod(job.method, context),
+  };
+}

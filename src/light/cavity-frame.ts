@@ -1,0 +1,100 @@
+import { wantEverything } from '../electronic/derivatives.ts';
+import { Diagonaliser } from '../electronic/eigenbasis.ts';
+import type { Basis, Frame, FrameContext, System, Wanted } from '../electronic/frame.ts';
+import type { Inbox } from '../electronic/inbox.ts';
+import type { PauliFierz } from './pauli-fierz.ts';
+
+/** out = matrix ⊗ 1, leaving alone the elements that are always zero. */
+function withPhotons(matrix: Float64Array, n: number, photonStates: number, out: Float64Array): Float64Array {
+  const size = n * photonStates;
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j < n; j++) {
+      for (let k = 0; k < photonStates; k++) out[(i * size + j) * photonStates + k * (size + 1)] = matrix[i * n + j];
+    }
+  }
+  return out;
+}
+
+/** Matter in a cavity, in the product of the matter's working basis and Fock states. */
+export class CavityFrame implements Frame {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap: Float64Array | undefined;
+  readonly dipoles = undefined;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Diagonaliser;
+  private readonly matter: Frame;
+  private readonly light: PauliFierz;
+  private readonly inbox: Inbox;
+  /** Every polariton mixes all the states of the matter. */
+  private readonly everything: Wanted;
+  private readonly reduced: Float64Array;
+  private readonly weights: Float64Array;
+
+  constructor(bare: System, matterBases: readonly number[], light: PauliFierz, context: FrameContext) {
+    const { store } = context;
+    const n = bare.size;
+    this.size = n * light.photonStates;
+    this.matter = bare.frame({ ...context, store: store.within('matter'), dipoles: true });
+    this.light = light;
+    this.inbox = context.inbox;
+    this.hamiltonian = store.floats('hamiltonian', this.size ** 2);
+    this.overlap = this.matter.overlap && store.floats('overlap', this.size ** 2);
+    this.eigenbasis = new Diagonaliser(this.hamiltonian, this.size, store);
+    this.everything = wantEverything(n);
+    this.reduced = store.scratch(n * n);
+    this.weights = store.scratch(bare.dipoleAxes * n * n);
+    const products = matterBases.map((index): Basis => {
+      const basis = this.matter.bases[index];
+      const out = store.scratch(this.size ** 2);
+      return {
+        vectors() {
+          const vectors = basis.vectors();
+          return vectors && withPhotons(vectors, n, light.photonStates, out);
+        },
+      };
+    });
+    this.bases = [...products, this.eigenbasis];
+  }
+
+  start(position: Float64Array): boolean {
+    this.eigenbasis.reset();
+    return this.dressWhenReady(this.matter.start(position, this.everything));
+  }
+
+  move(position: Float64Array): boolean {
+    return this.dressWhenReady(this.matter.move(position, this.everything));
+  }
+
+  fetch(): boolean {
+    return false;
+  }
+
+  private dressWhenReady(waiting: boolean): boolean {
+    if (waiting) this.inbox.afterwards(this.dress.bind(this));
+    else this.dress();
+    return waiting;
+  }
+
+  private dress(): void {
+    const { matter, light, overlap } = this;
+    light.dress(matter.hamiltonian, matter.dipoles as Float64Array, this.hamiltonian);
+    if (overlap) withPhotons(matter.overlap as Float64Array, matter.size, light.photonStates, overlap);
+    this.eigenbasis.invalidate();
+  }
+
+  sharedEnergy(): number {
+    return this.matter.sharedEnergy();
+  }
+
+  force(density: Float64Array, shared: number, out: Float64Array): void {
+    const { matter, reduced, weights } = this;
+    this.light.reduce(density, matter.dipoles as Float64Array, reduced, weights);
+    matter.force(reduced, shared, out);
+    matter.addDipoleForce(weights, out);
+  }
+
+  addDipoleForce(): void {
+    throw new Error('A cavity gives no dipoles, so it has no force from them.');
+  }
+}

@@ -1,0 +1,48 @@
+export interface CavityMode {
+  readonly frequency: number;
+  /** g = λ √(ω/2), the factor of (ε·μ)(a + a†). */
+  readonly coupling: number;
+  /** The photon numbers 0 to `fock` − 1 are kept. */
+  readonly fock: number;
+  /** A unit vector, with one component for each axis of the dipole. */
+  readonly polarization: readonly number[];
+}
+
+/** One element ⟨upper|a†|lower⟩ of a mode. */
+export interface Rung {
+  readonly lower: number;
+  readonly upper: number;
+  readonly amplitude: number;
+}
+
+/** The photon states that are kept. The last mode's number runs fastest. */
+export class PhotonSpace {
+  /** The photon number of each mode, for each state. */
+  readonly occupations: readonly (readonly number[])[];
+  readonly energies: Float64Array;
+  /** For each mode, the elements of its a†. */
+  readonly ladders: readonly (readonly Rung[])[];
+
+  constructor(modes: readonly CavityMode[]) {
+    let occupations: number[][] = [[]];
+    for (const { fock } of modes) {
+      occupations = occupations.flatMap((earlier) => Array.from({ length: fock }, (_, n) => [...earlier, n]));
+    }
+    this.occupations = occupations;
+    this.energies = Float64Array.from(occupations, (numbers) =>
+      numbers.reduce((sum, n, mode) => sum + (n + 0.5) * modes[mode].frequency, 0),
+    );
+    const index = new Map(occupations.map((numbers, k) => [numbers.join(), k]));
+    this.ladders = modes.map((_, mode) =>
+      occupations.flatMap((numbers, lower) => {
+        const upper = index.get(numbers.with(mode, numbers[mode] + 1).join());
+        return upper === undefined ? [] : [{ lower, upper, amplitude: Math.sqrt(numbers[mode] + 1) }];
+      }),
+    );
+  }
+
+  /** `n1`, or for two modes `n1n0`. */
+  label(state: number): string {
+    return this.occupations[state].map((n) => `n${n}`).join('');
+  }
+}

@@ -1,0 +1,114 @@
+import { stateOverlap } from '../../electronic/amplitudes.ts';
+import type { Wanted } from '../../electronic/frame.ts';
+import { transitionDensity } from '../../math/symmetric.ts';
+import type { Steps, TrajectoryContext } from '../method.ts';
+import { normaliseDirection, payAlong, reverseAlong } from './rescale.ts';
+
+/** The eigenstate on which the nuclei move, and the hops that change it. It asks the source for no more than it uses. */
+export class ActiveSurface {
+  /** The direction of the next change of momentum. */
+  readonly direction: Float64Array;
+  private readonly context: TrajectoryContext;
+  private readonly active: Int32Array;
+  private readonly density: Float64Array;
+  private readonly mask: Wanted;
+  /** The state whose gradient alone `mask` asks for, or −1. */
+  private masked = -1;
+
+  constructor(context: TrajectoryContext) {
+    const { store, frame, nuclei } = context;
+    this.context = context;
+    this.active = store.integers('activeState', 1);
+    this.density = store.scratch(frame.size ** 2);
+    this.direction = store.scratch(nuclei.size);
+    this.mask = new Uint8Array(frame.size ** 2);
+  }
+
+  get state(): number {
+    return this.active[0];
+  }
+
+  /** Asks for the gradient of one state. */
+  gradientOf(state: number): Wanted {
+    if (state !== this.masked) this.mask.fill(0)[state * (this.context.frame.size + 1)] = 1;
+    this.masked = state;
+    return this.mask;
+  }
+
+  updateForce(): void {
+    const { frame, nuclei } = this.context;
+    transitionDensity(frame.eigenbasis.rows(), this.state, this.state, frame.size, this.density);
+    frame.force(this.density, 1, nuclei.force);
+  }
+
+  /** Makes `state` active and takes its force, leaving the momentum alone. */
+  *enter(state: number): Steps {
+    this.active[0] = state;
+    if (this.context.frame.fetch(this.gradientOf(state))) yield;
+    this.updateForce();
+  }
+
+  /** The energy that a hop to `target` takes from the nuclei. */
+  gapTo(target: number): number {
+    const energies = this.context.frame.eigenbasis.energies();
+    return energies[target] - energies[this.state];
+  }
+
+  /** Points `direction` along the coupling vector to `target`, whose gradient is fetched in the same call. */
+  *aimAlongCoupling(target: number): Steps {
+    const { frame } = this.context;
+    const wanted = this.gradientOf(target);
+    this.masked = -1;
+    wanted[Math.min(this.state, target) * frame.size + Math.max(this.state, target)] = 1;
+    if (frame.fetch(wanted)) yield;
+    transitionDensity(frame.eigenbasis.rows(), this.state, target, frame.size, this.density);
+    frame.force(this.density, 0, this.direction);
+  }
+
+  aimAlongVelocity(): void {
+    this.direction.set(this.context.nuclei.momentum);
+  }
+
+  /**
+   * Hops to `target` if the motion along `direction` can pay for it; otherwise reverses that motion, or keeps it.
+   * Returns whether it hopped.
+   */
+  *attemptHop(target: number, reverse: boolean): Steps<boolean> {
+    const { nuclei, journal } = this.context;
+    const { direction } = this;
+    let aimed = normaliseDirection(direction);
+    if (!aimed) {
+      journal.count('hops', 'withoutDirection');
+      journal.warn(
+        'zeroDirection',
+        `A hop from state ${this.state} to ${target} had a zero vector to rescale along. ` +
+          'The velocity was used instead; with nuclei at rest, the hop counts as frustrated.',
+      );
+      this.aimAlongVelocity();
+      aimed = normaliseDirection(direction);
+    }
+    const accepted = aimed && payAlong(nuclei, direction, this.gapTo(target));
+    journal.hop(this.state, target, accepted ? 'accepted' : 'frustrated');
+    if (accepted) yield* this.enter(target);
+    else if (aimed && reverse) reverseAlong(nuclei, direction);
+    return accepted;
+  }
+
+  /** The squared projections of the active state on one of the system's bases. */
+  populations(basis: number, out: Float64Array): void {
+    const { frame, system } = this.context;
+    const vectors = frame.bases[basis].vectors();
+    const rows = frame.eigenbasis.rows();
+    for (let i = 0; i < out.length; i++) {
+      out[i] =
+        basis === system.eigenbasis
+          ? Number(i === this.state)
+          : stateOverlap(vectors, i, rows, this.state, frame.size) ** 2;
+    }
+  }
+
+  energy(): number {
+    const { frame, nuclei } = this.context;
+    return nuclei.energy() + frame.sharedEnergy() + frame.eigenbasis.energies()[this.state];
+  }
+}

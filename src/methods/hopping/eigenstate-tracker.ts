@@ -1,0 +1,43 @@
+import type { Frame } from '../../electronic/frame.ts';
+import { matchStates } from '../../electronic/signs.ts';
+import type { Store } from '../../electronic/store.ts';
+import { kernels } from '../../math/kernels.ts';
+
+/** Relates the eigenstates at the end of a step to those at its start. */
+export class EigenstateTracker {
+  /** After `compare`: the old eigenstates, as rows, in the new working basis. */
+  readonly oldRows: Float64Array;
+  /** After `compare`: ⟨old eigenstate|new eigenstate⟩. */
+  readonly overlap: Float64Array;
+  /** After `compare`: for each new eigenstate, the old one that it continues. */
+  readonly ancestor: Int32Array;
+  private readonly frame: Frame;
+
+  constructor(frame: Frame, store: Store) {
+    this.frame = frame;
+    this.oldRows = store.scratch(frame.size ** 2);
+    this.overlap = store.scratch(frame.size ** 2);
+    this.ancestor = new Int32Array(frame.size);
+  }
+
+  /** Call before the frame moves. */
+  remember(): void {
+    kernels.copy(this.frame.eigenbasis.rows().byteOffset, this.oldRows.byteOffset, this.oldRows.length);
+  }
+
+  /** Call once the frame has moved. */
+  compare(): void {
+    const { frame, oldRows, overlap } = this;
+    if (frame.overlap) {
+      kernels.multiply(oldRows.byteOffset, frame.overlap.byteOffset, overlap.byteOffset, frame.size);
+      kernels.copy(overlap.byteOffset, oldRows.byteOffset, oldRows.length);
+    }
+    kernels.multiplyByTranspose(oldRows.byteOffset, frame.eigenbasis.rows().byteOffset, overlap.byteOffset, frame.size);
+    matchStates(overlap, frame.size, this.ancestor);
+  }
+
+  /** The new eigenstate that continues `state`. It is another only if two states have crossed within the step. */
+  successor(state: number): number {
+    return this.ancestor[state] === state ? state : this.ancestor.indexOf(state);
+  }
+}

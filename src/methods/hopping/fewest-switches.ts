@@ -1,0 +1,77 @@
+import { population, project, setToState } from '../../electronic/amplitudes.ts';
+import type { Frame } from '../../electronic/frame.ts';
+import type { QuasiDiabaticStep } from '../../electronic/step.ts';
+import type { Store } from '../../electronic/store.ts';
+import type { EigenstateTracker } from './eigenstate-tracker.ts';
+
+/** Re(a* b c), for the given states of three arrays of amplitudes. */
+function transfer(a: Float64Array, i: number, b: Float64Array, j: number, c: Float64Array, k: number): number {
+  const re = b[2 * j] * c[2 * k] - b[2 * j + 1] * c[2 * k + 1];
+  const im = b[2 * j] * c[2 * k + 1] + b[2 * j + 1] * c[2 * k];
+  return a[2 * i] * re + a[2 * i + 1] * im;
+}
+
+/**
+ * Hop probabilities from the propagator P of a whole step, between the eigenstates at its two ends. The population
+ * that flows from a to b is Re(c′_b* P_ba c_a) − Re(c′_a* P_ab c_b). That is antisymmetric, sums to exactly the change
+ * of |c_a|², and becomes Tully's flux for a short step. Its first term is the one that Granucci, Persico and Toniolo
+ * use (J. Chem. Phys. 114, 10608 (2001)); the second keeps a state that gains from one neighbour hopping to another.
+ */
+export class FewestSwitches {
+  private readonly frame: Frame;
+  private readonly step: QuasiDiabaticStep;
+  private readonly tracker: EigenstateTracker;
+  private readonly probe: Float64Array;
+  private readonly column: Float64Array;
+  private readonly row: Float64Array;
+  private readonly flux: Float64Array;
+
+  constructor(frame: Frame, step: QuasiDiabaticStep, tracker: EigenstateTracker, store: Store) {
+    this.frame = frame;
+    this.step = step;
+    this.tracker = tracker;
+    this.probe = store.scratch(2 * frame.size);
+    this.column = store.scratch(2 * frame.size);
+    this.row = store.scratch(2 * frame.size);
+    this.flux = store.scratch(frame.size);
+  }
+
+  /**
+   * The state on which to end the step, for a trajectory that began it on `active`. `before` and `after` are the
+   * amplitudes of the eigenstates, and `draw` is uniform on (0, 1).
+   */
+  choose(active: number, before: Float64Array, after: Float64Array, dt: number, draw: number): number {
+    const staying = this.tracker.successor(active);
+    const held = population(before, active);
+    // With two states the sum rule alone fixes the flux.
+    if (this.frame.size === 2) return draw * held < held - population(after, staying) ? 1 - staying : staying;
+
+    let remaining = draw * Math.max(held, this.outflow(active, staying, before, after, dt));
+    for (let b = 0; b < this.flux.length; b++) {
+      remaining -= this.flux[b];
+      if (remaining < 0) return b;
+    }
+    return staying;
+  }
+
+  /** Fills `flux` with what leaves the active state for each other one, and returns the total. */
+  private outflow(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): number {
+    const { probe, column, row, flux, step } = this;
+    const { oldRows, ancestor } = this.tracker;
+    const newRows = this.frame.eigenbasis.rows();
+    setToState(oldRows, active, probe);
+    step.evolve(probe, dt);
+    project(newRows, probe, column);
+    setToState(newRows, staying, probe);
+    step.evolveTransposed(probe, dt);
+    project(oldRows, probe, row);
+    let total = 0;
+    for (let b = 0; b < flux.length; b++) {
+      const out = transfer(after, b, column, b, before, active);
+      const back = transfer(after, staying, row, ancestor[b], before, ancestor[b]);
+      flux[b] = b === staying ? 0 : Math.max(0, out - back);
+      total += flux[b];
+    }
+    return total;
+  }
+}

@@ -1,0 +1,7 @@
+import { fssh } from './hopping/fssh.ts';
+import { ehrenfest } from './mean-field/ehrenfest.ts';
+import { gammaSqc } from './mean-field/gamma-sqc.ts';
+import { spinLsc } from './mean-field/spin-lsc.ts';
+import type { Method } from './method.ts';
+
+export const methods: readonly Method[] = [ehrenfest, fssh, spinLsc, gammaSqc];

@@ -1,0 +1,22 @@
+import { setToState } from '../../electronic/amplitudes.ts';
+import { kernels } from '../../math/kernels.ts';
+import { section } from '../../options/fields.ts';
+import { defineMethod } from '../method.ts';
+import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+
+export const ehrenfest = defineMethod({
+  kind: 'trajectories',
+  name: 'ehrenfest',
+  summary: 'Nuclei move on the mean surface of the electronic wavefunction.',
+  papers: ['A. D. McLachlan, Mol. Phys. 8, 39 (1964)'],
+  needs: MEAN_FIELD_NEEDS,
+  options: section({}),
+  trajectory(_options, context) {
+    const { frame, initialState } = context;
+    return new MeanFieldTrajectory(context, {
+      prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
+      density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size),
+      estimate() {},
+    });
+  },
+});

@@ -1,0 +1,29 @@
+import { kernels } from '../../math/kernels.ts';
+import { section } from '../../options/fields.ts';
+import { defineMethod } from '../method.ts';
+import { RandomPhases } from '../random-phases.ts';
+import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+
+/** Spin mapping on the W sphere, with a focused start (Hu et al., J. Chem. Phys. 157, 194109 (2022), Eqs. 41 and 42). */
+export const spinLsc = defineMethod({
+  kind: 'trajectories',
+  name: 'spin-lsc',
+  summary: 'Linearised semiclassical dynamics with generalised spin mapping.',
+  papers: ['J. E. Runeson and J. O. Richardson, J. Chem. Phys. 152, 084110 (2020)'],
+  needs: MEAN_FIELD_NEEDS,
+  options: section({}),
+  trajectory(_options, context) {
+    const n = context.frame.size;
+    // Γ/2
+    const zeroPoint = (Math.sqrt(n + 1) - 1) / n;
+    const phases = new RandomPhases(context);
+    phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
+    return new MeanFieldTrajectory(context, {
+      prepare: (amplitudes) => phases.draw(amplitudes),
+      density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, -zeroPoint, n),
+      estimate(actions) {
+        for (let i = 0; i < n; i++) actions[i] -= zeroPoint;
+      },
+    });
+  },
+});

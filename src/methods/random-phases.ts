@@ -1,0 +1,69 @@
+import { expand } from '../electronic/amplitudes.ts';
+import { matrixElement, transitionDensity } from '../math/symmetric.ts';
+import type { TrajectoryContext } from './method.ts';
+
+/** Fixed weights with no simple ratio between them, so that no symmetry of the system makes a weighted sum vanish. */
+const generic = (k: number): number => 0.5 + ((0.6180339887498949 * (k + 1)) % 1);
+
+/** Turns populations of the initial basis into amplitudes with random phases. */
+export class RandomPhases {
+  /** The squared moduli, for the method to fill. */
+  readonly actions: Float64Array;
+  private readonly context: TrajectoryContext;
+  private readonly sampled: Float64Array;
+  private readonly signs: Float64Array;
+  private readonly density: Float64Array;
+  private readonly force: Float64Array;
+
+  constructor(context: TrajectoryContext) {
+    const { store, frame, nuclei } = context;
+    this.context = context;
+    this.actions = store.scratch(frame.size);
+    this.sampled = store.scratch(2 * frame.size);
+    this.signs = store.scratch(frame.size).fill(1);
+    this.density = store.scratch(frame.size ** 2);
+    this.force = store.scratch(nuclei.size);
+  }
+
+  /** Writes amplitudes in the working basis. The frame must hold every derivative. */
+  draw(out: Float64Array): void {
+    const { frame, system, initialState, random } = this.context;
+    const vectors = frame.bases[initialState.basis].vectors();
+    if (system.bases[initialState.basis].arbitrarySigns) this.fixSigns(vectors);
+    for (let i = 0; i < frame.size; i++) {
+      const angle = random.angle();
+      const modulus = this.signs[i] * Math.sqrt(this.actions[i]);
+      this.sampled[2 * i] = modulus * Math.cos(angle);
+      this.sampled[2 * i + 1] = modulus * Math.sin(angle);
+    }
+    expand(vectors, this.sampled, out);
+  }
+
+  /**
+   * A phase means nothing until the sign of its state is fixed. Each state gets the sign that makes a weighted sum of
+   * its couplings to the earlier states positive, so that a seed gives the same trajectory whatever signs a source
+   * happens to return.
+   */
+  private fixSigns(vectors: Float64Array | undefined): void {
+    const { frame } = this.context;
+    const { density, force, signs } = this;
+    const n = frame.size;
+    const component = (state: number, i: number): number => (vectors ? vectors[state * n + i] : Number(i === state));
+    // Row 0 is the weighted sum of the earlier states, row 1 the state in hand.
+    const pair = new Float64Array(2 * n);
+    for (let state = 1; state < n; state++) {
+      for (let i = 0; i < n; i++) {
+        pair[i] += generic(state) * signs[state - 1] * component(state - 1, i);
+        pair[n + i] = component(state, i);
+      }
+      transitionDensity(pair, 0, 1, n, density);
+      frame.force(density, 0, force);
+      let coupling =
+        this.context.system.eigenbasis === this.context.initialState.basis
+          ? 0
+          : matrixElement(frame.hamiltonian, pair, 0, 1, n);
+      for (let k = 0; k < force.length; k++) coupling += generic(k) * force[k];
+      signs[state] = coupling < 0 ? -1 : 1;
+    }
+  }
+}

@@ -1,0 +1,5 @@
+import type { MatterDefinition } from '../electronic/matter.ts';
+import { shinMetiu } from './shin-metiu/index.ts';
+import { tully1, tully2, tully3 } from './tully.ts';
+
+export const models: readonly MatterDefinition[] = [shinMetiu, tully1, tully2, tully3];

@@ -1,0 +1,129 @@
+// From the sums over trajectories to means and standard errors.
+import { brief, range } from '../base/numbers.ts';
+import { totalOf } from '../math/exact-sums.ts';
+import { medianOf } from '../math/log-histogram.ts';
+import type { TrajectoryMethod } from '../methods/method.ts';
+import { outputTime, stepNumber } from '../methods/time-grid.ts';
+import { layoutOf, type Plan } from './plan.ts';
+import type { Channels, FailureSummary, Findings, Series } from './results.ts';
+import { addRecord, emptyTally, mergeTallies, type Tally } from './tally.ts';
+
+/** The most failures that a summary lists one by one. */
+const LISTED_FAILURES = 1000;
+
+interface Estimate {
+  mean: number;
+  error: number;
+}
+
+/** Estimates for the `length` cells from `first`, to which `count` trajectories contributed. */
+function estimates(
+  { sums, squares }: Tally,
+  first: number,
+  length: number,
+  count: number,
+  windowed: boolean,
+): Estimate[] {
+  const totals = range(length).map((k) => totalOf(sums, first + k));
+  // A windowed population is a share of the trajectories that are in any window, so they alone are the sample.
+  const sample = windowed ? totals.reduce((sum, total) => sum + total, 0) : count;
+  return totals.map((total, k) => {
+    const mean = total / sample;
+    const variance = Math.max(0, totalOf(squares, first + k) / sample - mean * mean);
+    // Identical trajectories leave only rounding in that difference.
+    const spread = variance > 1e-15 * mean * mean + 2 ** -58 ? variance : 0;
+    return { mean, error: sample > 1 ? Math.sqrt(spread / (sample - 1)) : Number.NaN };
+  });
+}
+
+export function outputTimes({ problem: { time }, timeUnit }: Plan): Float64Array {
+  return Float64Array.from(range(time.outputs + 1), (output) => outputTime(time, output) / timeUnit.size);
+}
+
+/** `values` holds transmitted, then reflected, for each state in turn. */
+export function channelsOf(labels: readonly string[], values: ArrayLike<number>): Channels {
+  return Object.fromEntries(
+    labels.map((label, i) => [label, { transmitted: values[2 * i], reflected: values[2 * i + 1] }]),
+  );
+}
+
+function describeWarnings(plan: Plan, tally: Tally): string[] {
+  return Object.keys(tally.warnings)
+    .sort()
+    .map((kind) => {
+      const { trajectory, trajectories, time, message } = tally.warnings[kind];
+      const when = `step ${stepNumber(plan.problem.time, time)} (${brief(time / plan.timeUnit.size, 6)} ${plan.timeUnit.name})`;
+      const others = trajectories > 1 ? `, the first of ${trajectories} trajectories` : '';
+      return `Trajectory ${trajectory}, ${when}${others}: ${message}`;
+    });
+}
+
+function describeFailures(plan: Plan, tally: Tally): FailureSummary[] {
+  return tally.failed
+    .toSorted((a, b) => a.index - b.index)
+    .slice(0, LISTED_FAILURES)
+    .flatMap(({ index, failure }) => {
+      if (!failure) return [];
+      const { time, kind, message, position, files } = failure;
+      const step = stepNumber(plan.problem.time, time);
+      return { trajectory: index, step, kind, cause: message, position: [...position], files };
+    });
+}
+
+/** A failed trajectory counts at the times that it reached, and the `trajectories` column shows where it stops. */
+export function average(plan: Plan<TrajectoryMethod>, tally: Tally): Findings {
+  const layout = layoutOf(plan);
+  const { rows, width } = layout;
+  const windowed = plan.method.windowed ?? false;
+  const all = emptyTally(layout);
+  mergeTallies(all, tally);
+  const trajectories = new Float64Array(rows).fill(tally.finished);
+  for (const outcome of tally.failed) {
+    addRecord(all, outcome, outcome.rows * width);
+    for (let row = 0; row < outcome.rows; row++) trajectories[row]++;
+  }
+
+  const states: Record<string, Series> = {};
+  for (const { labels, offset } of layout.groups) {
+    for (const label of labels) states[label] = { mean: new Float64Array(rows), error: new Float64Array(rows) };
+    for (let row = 0; row < rows; row++) {
+      const found = estimates(all, row * width + offset, labels.length, trajectories[row], windowed);
+      for (const [i, label] of labels.entries()) {
+        states[label].mean[row] = found[i].mean;
+        states[label].error[row] = found[i].error;
+      }
+    }
+  }
+
+  const channels = estimates(all, rows * width, 2 * layout.channels.length, tally.finished, windowed);
+  const failed = tally.failed.length;
+  const lost = all.warnings.lostState;
+  const dropouts = `${failed} of ${failed + tally.finished} trajectories failed. Each counts until it stops, so later averages may be biased; see the trajectories column.`;
+  const calls = Object.entries(all.counts.calls ?? {}).sort(([a], [b]) => a.localeCompare(b));
+  return {
+    populations: { timeUnit: plan.timeUnit.name, times: outputTimes(plan), states, trajectories },
+    summary: {
+      trajectories: { finished: tally.finished, failed },
+      energyDrift: {
+        median: medianOf(all.drift) ?? Number.NaN,
+        max: trajectories[0] > 0 ? all.drift.most : Number.NaN,
+        conserved: plan.method.conservesEnergy?.(plan.options, plan.problem) ?? true,
+      },
+      hops: { accepted: 0, frustrated: 0, trivial: 0, ...all.counts.hops },
+      calls: Object.fromEntries(calls),
+      ...(channels.length > 0 && {
+        channels: channelsOf(
+          layout.channels,
+          channels.map(({ mean }) => mean),
+        ),
+        channelErrors: channelsOf(
+          layout.channels,
+          channels.map(({ error }) => error),
+        ),
+      }),
+      ...(lost && { diabatsDoubtfulFrom: lost.time / plan.timeUnit.size }),
+      warnings: [...(failed > 0 ? [dropouts] : []), ...describeWarnings(plan, all)],
+      failures: describeFailures(plan, all),
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import type { Method, Problem } from '../methods/method.ts';
+
+/** A job, built and checked: all that running it takes. */
+export interface Plan<Kind extends Method = Method> {
+  readonly problem: Problem;
+  readonly method: Kind;
+  readonly options: unknown;
+  readonly trajectories: number;
+  readonly seed: number;
+  /** Which of the system's bases are reported. */
+  readonly bases: readonly number[];
+  /** The unit of the time column, and its size in atomic units. */
+  readonly timeUnit: { readonly name: string; readonly size: number };
+}
+
+/** Columns that belong together: the states of one basis, or the scattering channels. */
+export interface Group {
+  readonly labels: readonly string[];
+  /** Where the first stands in a row. */
+  readonly offset: number;
+}
+
+/** What a trajectory records: a row of populations at each output time, then the channels once. */
+export interface Layout {
+  readonly groups: readonly Group[];
+  readonly width: number;
+  readonly rows: number;
+  /** The matter's adiabatic states, if the model scatters. Each has two cells: transmitted, then reflected. */
+  readonly channels: readonly string[];
+  readonly cells: number;
+}
+
+export function layoutOf({ problem: { system, time }, bases }: Plan): Layout {
+  let width = 0;
+  const groups = bases.map((basis) => {
+    const { labels } = system.bases[basis];
+    width += labels.length;
+    return { labels, offset: width - labels.length };
+  });
+  const states = system.matter.scattering ? system.size / (system.dressing?.photonStates ?? 1) : 0;
+  const channels = Array.from({ length: states }, (_, state) => `S${state}`);
+  const rows = time.outputs + 1;
+  return { groups, width, rows, channels, cells: rows * width + 2 * states };
+}

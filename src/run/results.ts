@@ -1,0 +1,66 @@
+import type { Counts } from '../electronic/journal.ts';
+
+export const FORMAT_VERSION = 1;
+
+/** One state's population at every output time. NaN where no trajectory gives a value, or too few give an error. */
+export interface Series {
+  readonly mean: Float64Array;
+  /** One standard error. */
+  readonly error: Float64Array;
+}
+
+/** What `populations.csv` holds. */
+export interface Populations {
+  readonly timeUnit: string;
+  /** In `timeUnit`. */
+  readonly times: Float64Array;
+  /** By label, such as `S1` or `S1n0`. */
+  readonly states: Readonly<Record<string, Series>>;
+  /** How many trajectories contribute at each time. */
+  readonly trajectories: Float64Array;
+}
+
+export type Channels = Record<string, { transmitted: number; reflected: number }>;
+
+export interface FailureSummary {
+  readonly trajectory: number;
+  readonly step: number;
+  readonly kind: string;
+  readonly cause: string;
+  /** In bohr. */
+  readonly position: readonly number[];
+  /** Where the source kept the failed calculation's files. */
+  readonly files?: string;
+}
+
+/** What `summary.json` holds. Energies are in hartree. */
+export interface Summary {
+  readonly formatVersion: number;
+  readonly version: string;
+  readonly method: string;
+  readonly seed: number;
+  readonly trajectories: { readonly finished: number; readonly failed: number };
+  /** Over trajectories, of each one's largest change of energy at the output times. */
+  readonly energyDrift: { readonly median: number; readonly max: number; readonly conserved: boolean };
+  readonly hops: Counts[string];
+  readonly calls: Counts[string];
+  readonly channels?: Channels;
+  readonly channelErrors?: Channels;
+  /** The time, in the unit of the table, from which diabatic populations are doubtful because a state was lost. */
+  readonly diabatsDoubtfulFrom?: number;
+  readonly warnings: readonly string[];
+  readonly failures: readonly FailureSummary[];
+  readonly wallSeconds: number;
+  readonly cpuSeconds: number;
+}
+
+export interface Results {
+  readonly populations: Populations;
+  readonly summary: Summary;
+}
+
+/** The part of the results that depends on the job alone. */
+export interface Findings {
+  readonly populations: Populations;
+  readonly summary: Omit<Summary, 'formatVersion' | 'version' | 'method' | 'seed' | 'wallSeconds' | 'cpuSeconds'>;
+}

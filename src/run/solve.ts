@@ -1,0 +1,43 @@
+import { setImmediate } from 'node:timers/promises';
+import { range } from '../base/numbers.ts';
+import type { Solver } from '../methods/method.ts';
+import { channelsOf, outputTimes } from './averages.ts';
+import { layoutOf, type Plan } from './plan.ts';
+import type { Findings, Series } from './results.ts';
+
+/** Runs a method that has no trajectories, and gives its results the same form as an ensemble's. */
+export async function solve(plan: Plan<Solver>, onProgress: (fraction: number) => void): Promise<Findings> {
+  const work = plan.method.solve(plan.options, plan.problem, plan.bases);
+  let progress = work.next();
+  for (; !progress.done; progress = work.next()) {
+    onProgress(progress.value);
+    await setImmediate();
+  }
+  const { populations, channels, energyDrift = 0, warnings } = progress.value;
+  const layout = layoutOf(plan);
+  const states: Record<string, Series> = {};
+  for (const [g, { labels }] of layout.groups.entries()) {
+    for (const [i, label] of labels.entries()) {
+      const mean = Float64Array.from(range(layout.rows), (row) => populations[g][row * labels.length + i]);
+      states[label] = { mean, error: new Float64Array(layout.rows) };
+    }
+  }
+  const sides = new Float64Array(2 * layout.channels.length);
+  for (const [side, values] of channels ? [channels.transmitted, channels.reflected].entries() : []) {
+    for (const [i, value] of values.entries())
+      sides[2 * Math.floor((i * layout.channels.length) / values.length) + side] += value;
+  }
+  const trajectories = new Float64Array(layout.rows);
+  return {
+    populations: { timeUnit: plan.timeUnit.name, times: outputTimes(plan), states, trajectories },
+    summary: {
+      trajectories: { finished: 0, failed: 0 },
+      energyDrift: { median: energyDrift, max: energyDrift, conserved: progress.value.energyDrift !== undefined },
+      hops: { accepted: 0, frustrated: 0, trivial: 0 },
+      calls: {},
+      ...(channels && { channels: channelsOf(layout.channels, sides) }),
+      warnings,
+      failures: [],
+    },
+  };
+}

@@ -1,0 +1,82 @@
+import { addCount, type Counts, type Warning } from '../electronic/journal.ts';
+import { addTerm, type ExactSums, exactSums, mergeSums } from '../math/exact-sums.ts';
+import { addSample, type LogHistogram, logHistogram, mergeHistograms } from '../math/log-histogram.ts';
+import type { Outcome } from './lane.ts';
+import type { Layout } from './plan.ts';
+
+/** One kind of warning: how many trajectories gave it, and the earliest instance. */
+export interface WarningTally extends Warning {
+  readonly trajectory: number;
+  readonly trajectories: number;
+}
+
+/** Any set of trajectories, added up. It is plain data, and the same whatever order they were added in. */
+export interface Tally {
+  finished: number;
+  /** Of each recorded value, and of its square. */
+  readonly sums: ExactSums;
+  readonly squares: ExactSums;
+  readonly drift: LogHistogram;
+  readonly counts: Counts;
+  readonly warnings: Record<string, WarningTally>;
+  /** Kept whole, and out of the sums, so that they can be run again. */
+  readonly failed: Outcome[];
+}
+
+export function emptyTally({ cells }: Layout): Tally {
+  return {
+    finished: 0,
+    sums: exactSums(cells),
+    squares: exactSums(cells),
+    drift: logHistogram(),
+    counts: {},
+    warnings: {},
+    failed: [],
+  };
+}
+
+function addCounts(into: Counts, from: Counts): void {
+  for (const group in from) for (const name in from[group]) addCount(into, group, name, from[group][name]);
+}
+
+function addWarning({ warnings }: Tally, kind: string, warning: WarningTally): void {
+  const known = warnings[kind];
+  if (!known) warnings[kind] = warning;
+  else {
+    const earlier = (warning.time - known.time || warning.trajectory - known.trajectory) < 0 ? warning : known;
+    warnings[kind] = { ...earlier, trajectories: known.trajectories + warning.trajectories };
+  }
+}
+
+/** Adds the first `cells` values of a trajectory's record, and all else that it reported. */
+export function addRecord(tally: Tally, { index, record, rows, drift, entries }: Outcome, cells: number): void {
+  for (let cell = 0; cell < cells; cell++) {
+    const value = record[cell];
+    if (value === 0) continue;
+    addTerm(tally.sums, cell, value);
+    addTerm(tally.squares, cell, value * value);
+  }
+  if (rows > 0) addSample(tally.drift, drift);
+  addCounts(tally.counts, entries.counts);
+  for (const kind in entries.warnings) {
+    addWarning(tally, kind, { ...entries.warnings[kind], trajectory: index, trajectories: 1 });
+  }
+}
+
+export function addOutcome(tally: Tally, outcome: Outcome): void {
+  if (outcome.failure) tally.failed.push({ ...outcome, record: outcome.record.slice() });
+  else {
+    addRecord(tally, outcome, outcome.record.length);
+    tally.finished++;
+  }
+}
+
+export function mergeTallies(into: Tally, from: Tally): void {
+  into.finished += from.finished;
+  mergeSums(into.sums, from.sums);
+  mergeSums(into.squares, from.squares);
+  mergeHistograms(into.drift, from.drift);
+  addCounts(into.counts, from.counts);
+  for (const kind in from.warnings) addWarning(into, kind, from.warnings[kind]);
+  for (const outcome of from.failed) into.failed.push(outcome);
+}

@@ -1,0 +1,68 @@
+// `initial.nuclei`: the ways in which the nuclei can start.
+import { z } from 'zod';
+import { InputError } from '../base/errors.ts';
+import type { Coordinates } from '../electronic/matter.ts';
+import { exactlyOne, oneOrMany, quantity, real, section } from '../options/fields.ts';
+import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+
+const position = oneOrMany(quantity('length', 'One value for each coordinate. By default, the geometry.')).optional();
+const momentum = oneOrMany(real('One value for each coordinate, or one for all. By default, zero.')).optional();
+
+const kinds = {
+  fixed: section({ position, momentum }).describe('Every trajectory starts at this point of phase space.').optional(),
+  gaussian: section({
+    position,
+    momentum,
+    sigma: oneOrMany(
+      quantity('length', 'The standard deviation of the density |ψ|², for each coordinate or for all.', 'positive'),
+    ),
+  })
+    .describe('A Gaussian wavepacket; trajectories sample its Wigner function.')
+    .optional(),
+};
+
+export const nucleiOptions = z
+  .preprocess(
+    (written) => (typeof written === 'string' && written.trim().toLowerCase() === 'rest' ? { fixed: {} } : written),
+    section(kinds).check(exactlyOne(...Object.keys(kinds))),
+  )
+  .describe('How the nuclei start: `rest`, at the geometry, or a map with one of the keys below.');
+
+function perCoordinate(
+  values: readonly number[],
+  size: number,
+  key: readonly string[],
+  shareable: boolean,
+): Float64Array {
+  if (values.length === size) return Float64Array.from(values);
+  if (values.length === 1 && shareable) return new Float64Array(size).fill(values[0]);
+  throw new InputError(
+    `the system has ${size} coordinates, but this gives ${values.length}. Give one value for each.`,
+    key,
+  );
+}
+
+export function nuclearDistribution(
+  options: z.output<typeof nucleiOptions>,
+  coordinates: Coordinates,
+): NuclearDistribution {
+  const size = coordinates.masses.length;
+  const key = ['initial', 'nuclei', options.gaussian ? 'gaussian' : 'fixed'];
+  const given = options.gaussian ?? options.fixed;
+  const centre = given?.position
+    ? perCoordinate(given.position, size, [...key, 'position'], !coordinates.symbols)
+    : coordinates.geometry;
+  if (!centre) {
+    throw new InputError(
+      'this model has no geometry of its own. Give a position, as in { fixed: { position: -10 } }.',
+      key,
+    );
+  }
+  const sigma = perCoordinate(options.gaussian?.sigma ?? [0], size, [...key, 'sigma'], true);
+  return gaussianDistribution({
+    position: centre,
+    momentum: perCoordinate(given?.momentum ?? [0], size, [...key, 'momentum'], true),
+    positionSpread: sigma,
+    momentumSpread: sigma.map((spread) => (spread > 0 ? 0.5 / spread : 0)),
+  });
+}
