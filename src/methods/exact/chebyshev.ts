@@ -1,4 +1,5 @@
 // Tal-Ezer and Kosloff, J. Chem. Phys. 81, 3967 (1984). The series is summed to rounding, so the step has no error.
+import { outputTime, stepBefore, stepsBefore, type TimeGrid } from '../time-grid.ts';
 import type { Operator } from './kinetic.ts';
 
 export interface BoundedOperator {
@@ -20,11 +21,7 @@ function besselSeries(x: number): Float64Array {
 }
 
 /** Gives a function that applies exp(−iH dt) in place, up to a global phase, to `length` / 2 complex amplitudes. */
-export function chebyshevStep(
-  hamiltonian: BoundedOperator,
-  dt: number,
-  length: number,
-): (wavefunction: Float64Array) => void {
+function chebyshevStep(hamiltonian: BoundedOperator, dt: number, length: number): (wavefunction: Float64Array) => void {
   const centre = (hamiltonian.highest + hamiltonian.lowest) / 2;
   const radius = (hamiltonian.highest - hamiltonian.lowest) / 2;
   const bessel = besselSeries(radius * dt);
@@ -51,4 +48,25 @@ export function chebyshevStep(
       [older, newer] = [last, next];
     }
   };
+}
+
+/** Propagates in place, pausing at the start and after every step. `output` is set where a row of the tables is due. */
+export function* evolve(
+  wavefunction: Float64Array,
+  hamiltonian: BoundedOperator,
+  time: TimeGrid,
+  longestStep: number,
+): Generator<{ now: number; output: number | undefined }, void, void> {
+  yield { now: 0, output: 0 };
+  let prepared: { dt: number; advance: (wavefunction: Float64Array) => void } | undefined;
+  for (let output = 1; output <= time.outputs; output++) {
+    const interval = stepBefore(time, output) * stepsBefore(time, output);
+    const steps = Math.ceil(interval / longestStep);
+    const dt = interval / steps;
+    if (prepared?.dt !== dt) prepared = { dt, advance: chebyshevStep(hamiltonian, dt, wavefunction.length) };
+    for (let step = 1; step <= steps; step++) {
+      prepared.advance(wavefunction);
+      yield { now: outputTime(time, output - 1) + step * dt, output: step === steps ? output : undefined };
+    }
+  }
 }

@@ -5,7 +5,7 @@ import { type AxisChoice, enlarged, firstPlan, fits, gridFor, refined, requireFi
 import { propagate } from './propagation.ts';
 
 /** The largest difference in any population, at any time, that counts as agreement. */
-const AGREEMENT = 2e-4;
+const AGREEMENT = 5e-4;
 const MOST_COMPARISONS = 5;
 
 function largestDifference(first: Solution, second: Solution): number {

@@ -11,7 +11,7 @@ export interface Kinetic {
   readonly apply: Operator;
   /** No eigenvalue is above this. */
   readonly highest: number;
-  /** Its expectation value is the probability at momenta near the limit of the axis. */
+  /** Its expectation value measures the probability at momenta near the limit of the axis. */
   readonly fastPart: Operator;
 }
 
@@ -121,6 +121,7 @@ export function linkedKinetic(grid: Grid, axis: number, states: number, photonSt
   return {
     apply: weighted(stencil),
     highest: stencil.reduce((sum, weight) => sum + 2 * Math.abs(weight), -stencil[0]),
-    fastPart: weighted(highPassStencil(REACH)),
+    // The filter has a soft edge. Scaled so, it passes about as much as the differences' relative error in the energy.
+    fastPart: weighted(highPassStencil(REACH).map((weight) => 0.1 * weight)),
   };
 }

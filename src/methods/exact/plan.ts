@@ -115,12 +115,12 @@ export function enlarged(plan: readonly AxisPlan[], grid: Grid, breaches: readon
           gridKey(axis, 'points'),
         );
       }
-      next[axis] = { ...next[axis], momentum: 1.3 * grid.axes[axis].momentum };
+      next[axis] = { ...next[axis], momentum: 1.35 * grid.axes[axis].momentum };
       continue;
     }
     const side = edge === 'low' ? 0 : 1;
     const reached = `${when} the end of the`;
-    if (range[side] === domain[side]) {
+    if (plan[axis].range[side] === domain[side]) {
       throw new InputError(
         `${reached} model, at ${range[side]} bohr. Start farther from it, with a narrower packet or less energy.`,
         ['initial', 'nuclei'],
@@ -133,9 +133,9 @@ export function enlarged(plan: readonly AxisPlan[], grid: Grid, breaches: readon
       );
     }
     const more = (range[1] - range[0]) * (plan.length === 1 ? 0.6 : 0.3);
-    const wider: Interval =
-      side === 0 ? [Math.max(domain[0], range[0] - more), range[1]] : [range[0], Math.min(domain[1], range[1] + more)];
-    next[axis] = { ...next[axis], range: wider };
+    // The margin that must stay empty grows with the range, so the other end moves a little too.
+    const [down, up] = side === 0 ? [more, more / 12] : [more / 12, more];
+    next[axis] = { ...next[axis], range: [Math.max(domain[0], range[0] - down), Math.min(domain[1], range[1] + up)] };
   }
   return next;
 }

@@ -2,7 +2,7 @@
 import { dot } from '../../math/symmetric.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
 import type { Problem, Solution } from '../method.ts';
-import { chebyshevStep } from './chebyshev.ts';
+import { evolve } from './chebyshev.ts';
 import { densityAt, type Grid } from './grid.ts';
 import { type GridHamiltonian, gridHamiltonian } from './hamiltonian.ts';
 import { type Operator, REACH } from './kinetic.ts';
@@ -96,32 +96,27 @@ export function* propagate(
   const start = localBasis(system, surfaces, initialState.basis);
   const wavefunction = gaussianPacket(grid, surfaces, packet, start, initialState.state);
   const hamiltonian = gridHamiltonian(grid, surfaces, wavefunction);
-  const interval = time.step * time.stepsPerOutput;
-  const steps = Math.ceil(interval / longestStep(grid, hamiltonian));
-  const advance = chebyshevStep(hamiltonian, interval / steps, wavefunction.length);
   const populations = bases.map(() => new Float64Array((time.outputs + 1) * system.size));
   const energy = expectation(hamiltonian.apply, wavefunction);
   let energyDrift = 0;
   let lost = 0;
 
-  for (let step = 0; step <= steps * time.outputs; step++) {
-    if (step > 0) advance(wavefunction);
-    const now = (step * interval) / steps;
+  for (const { now, output } of evolve(wavefunction, hamiltonian, time, longestStep(grid, hamiltonian))) {
     const breaches = breachesOf(grid, plan, hamiltonian, wavefunction, now);
     if (breaches.length > 0) return breaches;
     const norm = dot(wavefunction, wavefunction);
     if (!(Math.abs(norm - 1) < 1e-5)) {
-      if (step === 0) return plan.map((_, axis) => ({ axis, edge: 'momentum', time: 0 }));
+      if (now === 0) return plan.map((_, axis) => ({ axis, edge: 'momentum', time: 0 }));
       throw new Error(`The wavefunction's norm has become ${norm} at time ${now} au.`);
     }
     lost = Math.max(lost, lostProbability(grid, surfaces, wavefunction));
-    if (step % steps === 0) {
+    if (output !== undefined) {
       reported.forEach((basis, k) => {
-        populations[k].set(populationsIn(basis, wavefunction, system.size), (step / steps) * system.size);
+        populations[k].set(populationsIn(basis, wavefunction, system.size), output * system.size);
       });
       energyDrift = Math.max(energyDrift, Math.abs(expectation(hamiltonian.apply, wavefunction) - energy));
     }
-    yield step / Math.max(1, steps * time.outputs);
+    yield Math.min(1, now / time.end);
   }
   const crossing =
     `The wavepacket reaches a place where S${surfaces.matterStates - 1} trades places with a state outside the ` +

@@ -1,7 +1,7 @@
 // In one coordinate, parallel transport turns any set of adiabatic states into a strictly diabatic one.
-import { SourceError } from '../../base/errors.ts';
+import { lowdin } from '../../electronic/lowdin.ts';
 import { Spline } from '../../math/spline.ts';
-import { dot, matrixElement, setIdentity, symmetricEigen } from '../../math/symmetric.ts';
+import { dot, matrixElement, setIdentity } from '../../math/symmetric.ts';
 import type { OutsideCrossing, Table } from '../tabulated.ts';
 import { type Electron, elements, type Levels } from './electron.ts';
 
@@ -10,7 +10,8 @@ const ENERGY_ERROR = 2e-7;
 const DIPOLE_ERROR = 4e-6;
 /** The angle by which a state may turn out of the set between knots, on which the error of the transport depends. */
 const LARGEST_TURN = 0.02;
-const SHORTEST_STEP = 1e-9;
+/** A crossing narrower than this is stepped over. */
+const SHORTEST_STEP = 1e-6;
 /** A state that turns out of the set faster than this, in radians per bohr, is passing a sharp crossing. */
 const SHARP = 1;
 
@@ -21,8 +22,6 @@ interface Knot {
   /** H, then μ, between the diabats. */
   readonly values: Float64Array;
   readonly slopes: Float64Array;
-  /** How fast each state turns out of the set. */
-  readonly turning: number[];
   /** The sine of the largest angle by which the set has turned since the knot before. */
   readonly turn: number;
 }
@@ -33,24 +32,18 @@ function square(n: number, element: (i: number, j: number) => number): Float64Ar
   return matrix;
 }
 
-function product(a: Float64Array, b: Float64Array, n: number, transposeFirst = false): Float64Array {
-  return square(n, (i, j) => {
-    let sum = 0;
-    for (let k = 0; k < n; k++) sum += a[transposeFirst ? k * n + i : i * n + k] * b[k * n + j];
-    return sum;
-  });
-}
-
-/** The diabats among the new states that lie closest to the old diabats, by Löwdin's orthonormalisation. */
+/** The diabats among the new states that lie closest to the old diabats. */
 function transport(from: Knot, levels: Levels): Pick<Knot, 'diabats' | 'turn'> {
   const n = levels.rows.length;
-  const projected = product(from.diabats, elements(from.levels.rows, levels.rows), n);
-  const { values, vectors } = symmetricEigen(product(projected, projected, n, true), n);
-  const scaled = vectors.map((element, k) => element / Math.sqrt(values[Math.floor(k / n)]));
-  return {
-    diabats: product(projected, product(vectors, scaled, n, true), n),
-    turn: Math.sqrt(Math.abs(1 - values[0])),
-  };
+  const overlap = elements(levels.rows, from.levels.rows);
+  const row = (matrix: Float64Array, i: number): Float64Array => matrix.subarray(i * n, (i + 1) * n);
+  const diabats = new Float64Array(n * n);
+  const singularValues = lowdin(
+    square(n, (a, j) => dot(row(from.diabats, a), row(overlap, j))),
+    n,
+    diabats,
+  );
+  return { diabats, turn: Math.sqrt(Math.abs(1 - singularValues[n - 1] ** 2)) };
 }
 
 function knotAt(electron: Electron, position: number, from?: Knot): Knot {
@@ -80,7 +73,6 @@ function knotAt(electron: Electron, position: number, from?: Knot): Knot {
     turn,
     values: diabatic(energies, electron.dipoles(levels)),
     slopes: diabatic(forces, electron.transportedDipoleSlopes(levels, leakage)),
-    turning: leakage.map((change) => Math.sqrt(dot(change, change))),
   };
 }
 
@@ -95,13 +87,21 @@ function slack(start: Knot, middle: Knot, end: Knot, step: number): number {
   return Math.min(worst ** -0.25, LARGEST_TURN / Math.max(middle.turn, end.turn)) || 0;
 }
 
-function crossingsOf(knots: readonly Knot[]): OutsideCrossing[] {
-  const rates = knots.map(({ turning }) => Math.max(...turning));
-  return knots.flatMap(({ levels, turning }, k) =>
-    rates[k] > SHARP && rates[k] > rates[k - 1] && rates[k] >= rates[k + 1]
-      ? [{ position: levels.position, state: turning.indexOf(rates[k]) }]
-      : [],
-  );
+/** One crossing for each stretch in which the set turns sharply, where it turns fastest. */
+function crossingsOf(knots: readonly Knot[], state: number): OutsideCrossing[] {
+  const crossings: OutsideCrossing[] = [];
+  let fastest = 0;
+  for (let k = 1; k < knots.length; k++) {
+    const { position } = knots[k].levels;
+    const rate = knots[k].turn / (position - knots[k - 1].levels.position);
+    if (rate < SHARP) fastest = 0;
+    else if (rate > fastest) {
+      if (fastest > 0) crossings.pop();
+      crossings.push({ position, state });
+      fastest = rate;
+    }
+  }
+  return crossings;
 }
 
 /** Tabulates the electron from one ion to the other, with knots as close as each region needs. */
@@ -114,16 +114,10 @@ export function diabaticTable(electron: Electron, separation: number): Table {
     const middle = knotAt(electron, (x + next) / 2, start);
     const end = knotAt(electron, next, middle);
     const factor = slack(start, middle, end, next - x);
-    step = (next - x) * Math.min(2, Math.max(0.2, 0.85 * factor));
-    if (factor >= 1) {
+    step = Math.max(SHORTEST_STEP, (next - x) * Math.min(2, Math.max(0.2, 0.85 * factor)));
+    if (factor >= 1 || next - x < 2 * SHORTEST_STEP) {
       knots.push(middle, end);
       start = end;
-    } else if (step < SHORTEST_STEP) {
-      throw new SourceError(
-        'unavailable',
-        `S${electron.states - 1} crosses the state above it at ${x.toFixed(3)} bohr, too sharply to tabulate. ` +
-          'Ask for another number of states, or set onTheFly: true.',
-      );
     }
   }
   const column = (part: (knot: Knot) => Iterable<number>): Float64Array =>
@@ -133,5 +127,5 @@ export function diabaticTable(electron: Electron, separation: number): Table {
     column(({ values }) => values),
     column(({ slopes }) => slopes),
   );
-  return { spline, crossings: crossingsOf(knots) };
+  return { spline, crossings: crossingsOf(knots, electron.states - 1) };
 }
