@@ -1,12 +1,9 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openMolcas } from '../adapters/openmolcas/index.ts';
 import { range } from '../src/base/numbers.ts';
-import { packagePath } from '../src/base/package.ts';
 import { allPairs } from '../src/electronic/source.ts';
-import { createMatter, deviation, requestAt, requireProgram, xyzOf } from '../test/support/codes.ts';
-
-const referenceFile = packagePath('..', 'shared', 'codes', 'reference.json');
+import { createMatter, requestAt, requireProgram, xyzOf } from '../test/support/codes.ts';
+import { largestDifference, readReference } from '../test/support/reference.ts';
 
 async function sourceFor(context, atoms, geometry, system) {
   requireProgram(context, 'pymolcas');
@@ -34,8 +31,9 @@ function report(name, errors, tolerances) {
 }
 
 test.for(['lih', 'ch2nh2-cas22', 'ch2nh2-cas43'])('the reference case %s', async (name, context) => {
-  if (!existsSync(referenceFile)) context.skip('the reference results are absent');
-  const reference = JSON.parse(readFileSync(referenceFile, 'utf8')).cases.find(({ id }) => id === `openmolcas-${name}`);
+  const reference = JSON.parse(readReference(context, 'codes', 'reference.json')).cases.find(
+    ({ id }) => id === `openmolcas-${name}`,
+  );
   const [, states, electrons, orbitals, basis] = /SA(\d)-CASSCF\((\d),(\d)\)\/(.*)/.exec(reference.level);
   const { atoms, geometry, charge } = reference;
   const source = await sourceFor(context, atoms, geometry, { charge, states, basis, active: { electrons, orbitals } });
@@ -48,20 +46,23 @@ test.for(['lih', 'ch2nh2-cas22', 'ch2nh2-cas43'])('the reference case %s', async
   const signed = (element) => all.flatMap((i) => all.map((j) => signs[i] * signs[j] * element(i, j)));
   const couplings = pairs.flatMap(([i, j]) => reference.nac[`${i}-${j}`].flat().map((x) => x * signs[i] * signs[j]));
   const errors = {
-    energies: deviation([...first.energies, ...next.energies], [...reference.energies, ...reference.next.energies]),
-    gradients: deviation(
+    energies: largestDifference(
+      [...first.energies, ...next.energies],
+      [...reference.energies, ...reference.next.energies],
+    ),
+    gradients: largestDifference(
       first.gradients.flatMap((g) => [...g]),
       all.flatMap((i) => reference.gradients[i].flat()),
     ),
-    couplings: deviation(
+    couplings: largestDifference(
       first.couplings.flatMap((d) => [...d]),
       couplings,
     ),
-    dipoles: deviation(
+    dipoles: largestDifference(
       first.dipoles,
       range(3).flatMap((axis) => signed((i, j) => reference.dipoles[i][j][axis])),
     ),
-    overlaps: deviation(
+    overlaps: largestDifference(
       next.overlap,
       signed((i, j) => reference.next.overlap[i][j]),
     ),
@@ -81,16 +82,16 @@ const bent = [
 const triangle = [
   [0, 0, 0],
   [1.7, 0, 0],
-  [0.85, 0.85 * Math.sqrt(3) + 1e-4, 0],
+  [0.85, 0.85 * Math.sqrt(3) + 4.5e-4, 0],
 ];
 const cas = (electrons, orbitals) => ({ active: { electrons, orbitals }, states: 2, basis: '6-31G' });
 
 test.for([
-  ['LiH with spherical f functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: 'cc-pVTZ' }, 5e-3],
-  ['LiH with Cartesian d functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: '6-31G*' }, 5e-3],
-  ['the NH2 radical in (7,6)', ['N', 'H', 'H'], bent, { ...cas(7, 6), multiplicity: 2 }, 5e-3],
-  ['triplet H2O in (6,5)', ['O', 'H', 'H'], bent, { ...cas(6, 5), multiplicity: 3 }, 5e-3],
-  ['H3+ at a gap below 1e-4', ['H', 'H', 'H'], triangle, { ...cas(2, 3), charge: 1, states: 3 }, 2e-6],
+  ['LiH with spherical f functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: 'cc-pVTZ' }, 0.02],
+  ['LiH with Cartesian d functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: '6-31G*' }, 0.02],
+  ['the NH2 radical in (7,6)', ['N', 'H', 'H'], bent, { ...cas(7, 6), multiplicity: 2 }, 0.02],
+  ['triplet H2O in (6,5)', ['O', 'H', 'H'], bent, { ...cas(6, 5), multiplicity: 3 }, 0.02],
+  ['H3+ at a gap below 1e-4', ['H', 'H', 'H'], triangle, { ...cas(2, 3), charge: 1, states: 3 }, 5e-5],
 ])(
   'derivatives match differences of energies and overlaps: %s',
   async ([name, atoms, geometry, system, step], context) => {
@@ -100,22 +101,25 @@ test.for([
     const direction = position.map((_, k) => Math.sin(1 + k * k));
     const along = (vector) => vector.reduce((sum, x, k) => sum + x * direction[k], 0);
     const centre = await source.compute(requestAt(position, { gradients: [j], couplings: [[i, j]] }));
-    const ahead = await moveTo(
-      source,
-      centre,
-      position.map((x, k) => x + step * direction[k]),
-    );
-    const behind = await moveTo(
-      source,
-      centre,
-      position.map((x, k) => x - step * direction[k]),
-    );
-    const at = i * system.states + j;
+    // The five-point rule allows a long step, which keeps the noise of converged orbitals out of the differences.
+    let [gradient, coupling] = [0, 0];
+    for (const [steps, weight] of [
+      [-2, 1],
+      [-1, -8],
+      [1, 8],
+      [2, -1],
+    ]) {
+      const moved = await moveTo(
+        source,
+        centre,
+        position.map((x, k) => x + steps * step * direction[k]),
+      );
+      gradient += (weight * moved.energies[j]) / (12 * step);
+      coupling += (weight * moved.overlap[i * system.states + j]) / (12 * step);
+    }
     const errors = {
-      gradient: Math.abs((ahead.energies[j] - behind.energies[j]) / (2 * step) - along(centre.gradients[0])),
-      relativeCoupling: Math.abs(
-        (ahead.overlap[at] - behind.overlap[at]) / (2 * step * along(centre.couplings[0])) - 1,
-      ),
+      gradient: Math.abs(gradient - along(centre.gradients[0])),
+      relativeCoupling: Math.abs(coupling / along(centre.couplings[0]) - 1),
     };
     report(`${name} (gap ${(centre.energies[j] - centre.energies[i]).toPrecision(2)}):`, errors, {
       gradient: 2e-4,

@@ -5,7 +5,7 @@ import type { Offer } from '../../src/electronic/source.ts';
 import { count, section } from '../../src/options/fields.ts';
 import { activeSpace } from '../shared/active-space.ts';
 import { readMolecule } from '../shared/molecule.ts';
-import { activeOption, basisOption, moleculeOptions, programOptions } from '../shared/options.ts';
+import { activeOption, basisOption, moleculeOptions, programOptions, secondsOf } from '../shared/options.ts';
 import { readTemplate } from '../shared/template.ts';
 import { PLACEHOLDERS } from './deck.ts';
 
@@ -45,7 +45,7 @@ export const openMolcas = defineMatter({
     const { masses, symbols, geometry } = molecule;
     return {
       coordinates: { masses, symbols, geometry },
-      source: new FileSource(code, scratch, options.timeLimit),
+      source: new FileSource(code, scratch, secondsOf(options.timeLimit)),
       external: true,
       notes: [`${code.level}, run as ${launch.join(' ')}`],
     };

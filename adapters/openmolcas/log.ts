@@ -42,9 +42,11 @@ export function checkRun({ status, stdout, stderr }: Omit<Output, 'directory'>):
   if (failed?.code === '_RC_NOT_CONVERGED_') throw new SourceError('convergence', `${failed.name} did not converge.`);
   if (failed !== undefined) {
     const { name, code = 'no return code', text } = failed;
+    if (`${code} ${stderr}`.includes('_MEMORY_ERROR_')) {
+      throw new SourceError('input', `${name} ran out of memory. Raise MOLCAS_MEM, in MB, in the environment.`);
+    }
     const kind: FailureKind = /INPUT/.test(code) ? 'input' : /^-(9|15)$|IO_ERROR/.test(code) ? 'transient' : 'unknown';
-    const remedy = /MEMORY/.test(code) ? ' Raise MOLCAS_MEM.' : '';
-    throw new SourceError(kind, `${name} stopped with ${code}.${remedy}${lastComplaint(text)}`);
+    throw new SourceError(kind, `${name} stopped with ${code}.${lastComplaint(text)}`);
   }
   if (status === 0 && ran.length > 0) return;
   const lastLine = (stderr.trim() || stdout.trim()).split('\n').at(-1)?.slice(0, 300) || 'nothing';

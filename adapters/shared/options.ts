@@ -9,16 +9,17 @@ export const MOST_ATOMS = 2000;
 const SECONDS: Readonly<Record<string, number>> = { s: 1, min: 60, h: 3600 };
 const LONGEST_HOURS = 500;
 
+export function secondsOf(written: string): number {
+  const [, digits, unit] = /^(\d+(?:\.\d+)?)\s*(s|min|h)$/.exec(written.trim().toLowerCase()) ?? [];
+  return Number(digits) * SECONDS[unit];
+}
+
+/** It stays text, because a bare number in a resolved job would mean atomic units. */
 function wallTime(help: string) {
-  const seconds = (written: string): number => {
-    const [, digits, unit] = /^(\d+(?:\.\d+)?)\s*(s|min|h)$/.exec(written.trim().toLowerCase()) ?? [];
-    return Number(digits) * SECONDS[unit];
-  };
   const error = `write a time of up to ${LONGEST_HOURS} h in s, min or h, as in "30 min".`;
   return z
     .string({ error })
-    .refine((written) => seconds(written) > 0 && seconds(written) <= 3600 * LONGEST_HOURS, { error })
-    .transform(seconds)
+    .refine((written) => secondsOf(written) > 0 && secondsOf(written) <= 3600 * LONGEST_HOURS, { error })
     .describe(help);
 }
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { cartesian, monomials, normalised, spherical } from '../../src/orbitals/angular.ts';
 import { basisOverlap } from '../../src/orbitals/basis.ts';
-import { deviation } from '../support/codes.ts';
+import { largestDifference } from '../support/reference.ts';
 
 // Written out by hand for m = −l … l, up to a positive factor.
 const HARMONICS = [
@@ -72,7 +72,7 @@ test('overlaps of s to f functions between two geometries match quadrature', () 
   const [bra, ket] = [before, after].map((centre) => shells.flatMap(({ l }) => onGrid(l, centre)));
   const overlap = basisOverlap({ shells, position: before }, { shells, position: after });
   expect(
-    deviation(
+    largestDifference(
       overlap.to1DArray(),
       bra.flatMap((a) => ket.map((b) => dot(a, b))),
     ),

@@ -3,7 +3,7 @@ import { determinant, Matrix } from 'ml-matrix';
 import { expect, test } from 'vitest';
 import { expandConfigurations } from '../../src/orbitals/configurations.ts';
 import { expansionOverlap } from '../../src/orbitals/determinants.ts';
-import { deviation } from '../support/codes.ts';
+import { largestDifference } from '../support/reference.ts';
 
 const DOUBLETS = ['2u0', '20u', 'u20', 'uud', 'udu', '02u', 'u02', '0u2'];
 const table = (rows, columns) => {
@@ -36,7 +36,7 @@ test.each([1, 1e-5, 0])('the factored overlap is the double sum, with a core orb
     for (const column of [0, 1]) orbitals[0][column] *= scale;
     const bra = expandConfigurations(2, DOUBLETS, left);
     const ket = expandConfigurations(2, DOUBLETS.toReversed(), right);
-    expect(deviation(expansionOverlap(bra, ket, orbitals), doubleSum(bra, ket, orbitals))).toBeLessThan(1e-10);
+    expect(largestDifference(expansionOverlap(bra, ket, orbitals), doubleSum(bra, ket, orbitals))).toBeLessThan(1e-10);
   });
   fc.assert(property, { seed: 1, numRuns: 20 });
 });
@@ -49,5 +49,7 @@ test('a rotation of the active orbitals is a rotation of the configurations', ()
     [-1, 2, 2],
   ].map((row) => row.map((x) => x / 3));
   const overlap = Matrix.from1DArray(8, 8, expansionOverlap(all, all, rotation));
-  expect(deviation(overlap.mmul(overlap.transpose()).to1DArray(), Matrix.eye(8).to1DArray())).toBeLessThan(1e-14);
+  expect(largestDifference(overlap.mmul(overlap.transpose()).to1DArray(), Matrix.eye(8).to1DArray())).toBeLessThan(
+    1e-14,
+  );
 });

@@ -1,12 +1,12 @@
 // Helpers for tests that run outside codes, or stand-ins for them.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { ANGSTROM } from '../../src/math/units.ts';
 import { parseContext, parseOptions } from '../../src/options/parse.ts';
 import { findProgram } from '../../src/transport/program.ts';
+import { temporaryFolder } from './cli.ts';
 
 /** Skips the test where the program is absent, or fails it if QUASIDYN_REQUIRE_CODES=1. */
 export function requireProgram(context, name) {
@@ -15,23 +15,16 @@ export function requireProgram(context, name) {
   context.skip(`${name} is not installed`);
 }
 
-/** A folder that lasts as long as the test, with these files in it. Any of them can be run. */
-export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'quasidyn test '));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content, { mode: 0o755 });
-  return folder;
-}
-
 export function xyzOf(symbols, bohr) {
   const lines = symbols.map((symbol, atom) => [symbol, ...bohr[atom].map((x) => x / ANGSTROM)].join(' '));
   return `${symbols.length}\n\n${lines.join('\n')}\n`;
 }
 
-/** What an adapter makes of a job's `system` section, in a folder with these files. */
+/** What an adapter makes of a job's `system` section, in a folder with these files. One named `mock` can be run. */
 export async function createMatter(adapter, system, files) {
-  const folder = folderWith(files);
-  const scratch = join(folder, 'scratch');
+  const folder = temporaryFolder(files);
+  if ('mock' in files) chmodSync(join(folder, 'mock'), 0o755);
+  const scratch = join(folder, 'work files');
   const options = parseOptions(adapter.options, system, ['system'], parseContext(folder, true));
   const matter = await adapter.create(options, { scratch });
   onTestFinished(() => matter.source.close());
@@ -41,12 +34,6 @@ export async function createMatter(adapter, system, files) {
 export function requestAt(position, wanted = {}) {
   const nothing = { gradients: [], couplings: [], dipoles: false, dipoleDerivatives: false };
   return { position: Float64Array.from(position), ...nothing, ...wanted };
-}
-
-/** The largest difference between two arrays of one length. */
-export function deviation(actual, expected) {
-  expect(actual.length).toBe(expected.length);
-  return Math.max(...Array.from(actual, (value, at) => Math.abs(value - expected[at])));
 }
 
 /** Waits until a process has gone, or is only waiting to be reaped. */

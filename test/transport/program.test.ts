@@ -6,10 +6,15 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { packagePath } from '../../src/base/package.ts';
 import { runProgram, STDOUT } from '../../src/transport/program.ts';
-import { expectEnded, folderWith } from '../support/codes.ts';
+import { temporaryFolder } from '../support/cli.ts';
+import { expectEnded } from '../support/codes.ts';
 
 const hanging = { program: '/bin/sh', arguments: ['-c', 'trap "" TERM; sleep 300 & echo $$ $!; wait'] };
-const settings = (seconds, cancel = new AbortController().signal) => ({ directory: folderWith(), seconds, cancel });
+const settings = (seconds, cancel = new AbortController().signal) => ({
+  directory: temporaryFolder(),
+  seconds,
+  cancel,
+});
 
 async function processesIn(directory) {
   const printed = () => readFileSync(join(directory, STDOUT), 'utf8');
@@ -30,7 +35,7 @@ test('the time limit ends a silent program and its children', async () => {
 });
 
 test('children end when the driver is killed outright', async () => {
-  const directory = folderWith();
+  const directory = temporaryFolder();
   const script = `const { runProgram } = await import('${pathToFileURL(packagePath('dist/src/transport/program.js'))}');
     const { existsSync } = await import('node:fs');
     setInterval(() => existsSync('${STDOUT}') && console.log('under way'), 20);

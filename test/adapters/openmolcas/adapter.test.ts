@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { DALTON } from '../../../src/math/units.ts';
-import { deviation, requestAt } from '../../support/codes.ts';
+import { requestAt } from '../../support/codes.ts';
+import { largestDifference } from '../../support/reference.ts';
 import { createLiH } from './lih.ts';
 
 const mock = `#!${process.execPath}\nimport(${JSON.stringify(new URL('mock.js', import.meta.url))});\n`;
@@ -31,7 +32,7 @@ test('the bond length arrives in the right unit, and gradients are those of the 
   const handle = other.source.importHandle(bytes);
   const again = await other.source.compute(requestAt(coordinates.geometry, { guess: handle, overlapWith: handle }));
   expect(restartFile(other.source.exportHandle(again.handle))).toBe('cold 3.000000 3.000100 3.000000');
-  expect(deviation(again.overlap, [1, 0, 0, 1])).toBeLessThan(1e-4);
+  expect(largestDifference(again.overlap, [1, 0, 0, 1])).toBeLessThan(1e-4);
   expect(() => other.source.importHandle(bytes.slice(0, -9))).toThrow(/cannot be restored/);
   const { source: larger } = await createMocked({ basis: 'cc-pVDZ' });
   expect(() => larger.importHandle(bytes)).toThrow(/6-31G.*but this job is.*CC-PVDZ/);

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { openMolcas } from '../../../adapters/openmolcas/index.ts';
-import { createMatter, deviation } from '../../support/codes.ts';
+import { createMatter } from '../../support/codes.ts';
+import { largestDifference } from '../../support/reference.ts';
 
 export const recorded = (name) => readFileSync(new URL(`recorded/${name}`, import.meta.url), 'utf8');
 
@@ -20,12 +21,16 @@ export const everything = { gradients: [1, 0], couplings: [[0, 1]], dipoles: tru
  * program. Products leave out the arbitrary signs of the states.
  */
 export function expectLiH({ energies, gradients, couplings, dipoles }, overlap) {
-  expect(deviation(energies, [-7.9731043344, -7.8577777185])).toBeLessThan(1e-6);
-  expect(deviation(gradients[0], [0, 0, 0.032533037, 0, 0, -0.032533037])).toBeLessThan(1e-5);
+  expect(largestDifference(energies, [-7.9731043344, -7.8577777185])).toBeLessThan(1e-6);
+  expect(largestDifference(gradients[0], [0, 0, 0.032533037, 0, 0, -0.032533037])).toBeLessThan(1e-5);
   expect(gradients[1][5]).toBeCloseTo(-0.007265791, 5);
   const sign = -Math.sign(dipoles[9]);
-  expect(deviation(dipoles.slice(8), [-2.2482458, -1.3868709 * sign, -1.3868709 * sign, 1.8298405])).toBeLessThan(1e-4);
-  expect(deviation(couplings[0], [0, 0, -0.140910788 * sign, 0, 0, 0.012371588 * sign])).toBeLessThan(1e-4);
+  expect(
+    largestDifference(dipoles.slice(8), [-2.2482458, -1.3868709 * sign, -1.3868709 * sign, 1.8298405]),
+  ).toBeLessThan(1e-4);
+  expect(largestDifference(couplings[0], [0, 0, -0.140910788 * sign, 0, 0, 0.012371588 * sign])).toBeLessThan(1e-4);
   const aligned = overlap.map((element, at) => element * Math.sign(overlap[3 * (at % 2)]));
-  expect(deviation(aligned, [0.99949558, 0.00054986 * sign, -0.00076634 * sign, 0.99967414])).toBeLessThan(1e-6);
+  expect(largestDifference(aligned, [0.99949558, 0.00054986 * sign, -0.00076634 * sign, 0.99967414])).toBeLessThan(
+    1e-6,
+  );
 }

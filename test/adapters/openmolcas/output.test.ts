@@ -7,7 +7,8 @@ import { SourceError } from '../../../src/base/errors.ts';
 import { basisOverlap } from '../../../src/orbitals/basis.ts';
 import { forEachDeterminant } from '../../../src/orbitals/configurations.ts';
 import { stateOverlap } from '../../../src/orbitals/wavefunction.ts';
-import { deviation, requestAt } from '../../support/codes.ts';
+import { requestAt } from '../../support/codes.ts';
+import { largestDifference } from '../../support/reference.ts';
 import { everything, expectLiH, recorded } from './lih.ts';
 
 const setup = {
@@ -34,7 +35,7 @@ test('recorded output gives the reference values and the true overlap', () => {
 test.each(['spherical-f', 'cartesian-d'])("%s functions overlap as in the program's own integrals", (name) => {
   const tables = JSON.parse(recorded(`${name}.json`));
   const basis = readBasis(tables);
-  expect(deviation(basisOverlap(basis, basis).to1DArray(), tables.AO_OVERLAP_MATRIX)).toBeLessThan(1e-11);
+  expect(largestDifference(basisOverlap(basis, basis).to1DArray(), tables.AO_OVERLAP_MATRIX)).toBeLessThan(1e-11);
   expect(() => checkBasis(basis, tables.AO_OVERLAP_MATRIX.with(1, 0.5))).toThrow(/not understood/);
 });
 
@@ -62,6 +63,7 @@ test.each([
   ['input', /GATEWAY .*Basis set file .*NOSUCH does not exist/, 112, recorded('unknown-basis.log'), ''],
   ['input', /unknown keyword "Itterations"/, 0, recorded('misspelt.log'), ''],
   ['unknown', /RASSI stopped with -6/, 250, log.replace(/(rassi.*rc=)\S+/, '$1-6'), ''],
+  ['input', /MOLCAS_MEM/, 250, log.replace(/rc=\S+/, 'rc=-6'), 'xquit (rc =    139): _MEMORY_ERROR_'],
   ['unavailable', /KeyError/, 1, '', 'Traceback (most recent call last):\nKeyError: 0'],
   ['unavailable', /ran 0 modules/, 0, '', ''],
 ])('a failed run is %s: %s', (kind, message, status, stdout, stderr) => {

@@ -1,0 +1,13 @@
+# Surface hopping of twisted CH2NH2+ from S1 through its conical intersection, with CASSCF from OpenMolcas: 60 steps.
+system:
+  adapter: openmolcas
+  geometry: ch2nh2.xyz
+  charge: 1
+  states: 3
+  basis: 6-31G
+  active: { electrons: 2, orbitals: 2 }
+method: fssh
+initial: { state: S1, nuclei: rest }
+time: { step: 0.5 fs, end: 30 fs, output: 0.5 fs }
+trajectories: 1
+seed: 1
