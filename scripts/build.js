@@ -1,6 +1,6 @@
 // Installs the dependencies if they are missing, then compiles the kernels and the TypeScript into dist/.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -24,5 +24,15 @@ if (readdirSync(assembly).some((file) => modified(`${assembly}/${file}`) > modif
   run(process.execPath, [compilers[0], `${assembly}/index.ts`, '--outFile', kernels, ...flags.split(' ')]);
 }
 
-run(process.execPath, [compilers[1]]);
-if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);
+// The compiler takes seconds even to find that nothing has changed.
+const stamp = 'dist/.built';
+const sources = ['src', 'adapters'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true }).map((file) => `${folder}/${file}`),
+);
+if (['tsconfig.json', 'package.json', ...sources].some((file) => modified(file) >= modified(stamp))) {
+  const began = new Date();
+  run(process.execPath, [compilers[1]]);
+  writeFileSync(stamp, '');
+  utimesSync(stamp, began, began);
+}
+chmodSync('dist/src/cli/main.js', 0o755);

@@ -1,0 +1,164 @@
+import { describe, expect, it } from 'vitest';
+import { awkward } from '../support/awkward-source.ts';
+import { advance, drive, handMade, laneOf, matterOf, run, tullyJob } from '../support/jobs.ts';
+
+const coupling = [0.002, -0.001, 0.0005];
+const masses = [1836, 25_000, 230_000];
+const molecule = handMade(masses, 2, (...q) => {
+  const v = coupling.reduce((sum, slope, k) => sum + slope * q[k], 0);
+  return [
+    [
+      [-0.005, v],
+      [v, 0.005],
+    ],
+    ...coupling.map((slope) => [
+      [0, slope],
+      [slope, 0],
+    ]),
+  ];
+});
+
+async function hopOnce(matter, method, state, momentum) {
+  const nuclei = { fixed: { position: 0.5, momentum } };
+  const lane = await laneOf(
+    { method: { name: 'fssh', ...method }, initial: { state: `S${state}`, nuclei }, time: { step: 1, end: 1 } },
+    matter,
+  );
+  await drive(lane, lane.start(0));
+  const before = lane.trajectory.energy();
+  await drive(lane, lane.trajectory.hop(1 - state));
+  const kick = Array.from(lane.context.nuclei.momentum, (value, k) => value - momentum[k]);
+  return {
+    kick,
+    drift: lane.trajectory.energy() - before,
+    state: lane.trajectory.activeState(),
+    ...lane.context.journal.entries,
+  };
+}
+
+function expectParallel(a, b) {
+  expect(Math.hypot(...a)).toBeGreaterThan(0);
+  for (const k of a.keys()) expect(a[k] / b[k] / (a[0] / b[0])).toBeCloseTo(1, 9);
+}
+
+describe('a hop among very unequal masses', () => {
+  const fast = [12, -30, 80];
+  const slow = [1, 100, 20];
+
+  it.each([
+    ['coupling', 0, coupling],
+    ['coupling', 1, coupling],
+    ['velocity', 0, fast],
+    ['velocity', 1, fast],
+  ])(
+    'along the %s, from state %i, conserves energy and pushes in that direction alone',
+    async (rescale, from, direction) => {
+      const { kick, drift, state } = await hopOnce(awkward(molecule), { rescale }, from, fast);
+      expect(state).toBe(1 - from);
+      expect(Math.abs(drift)).toBeLessThan(1e-15);
+      expectParallel(kick, direction);
+    },
+  );
+
+  it('keeps or reverses the motion along the coupling when frustrated', async () => {
+    const kept = await hopOnce(molecule, { frustrated: 'keep' }, 0, slow);
+    expect(kept).toMatchObject({ state: 0, kick: [0, 0, 0], counts: { hops: { frustrated: 1 } } });
+    const { kick, drift, state } = await hopOnce(molecule, { frustrated: 'reverse' }, 0, slow);
+    const along = (momentum) => momentum.reduce((sum, p, k) => sum + (p * coupling[k]) / masses[k], 0);
+    expect(state).toBe(0);
+    expect(Math.abs(drift)).toBeLessThan(1e-15);
+    expectParallel(kick, coupling);
+    expect(along(slow.map((p, k) => p + kick[k])) / along(slow)).toBeCloseTo(-1, 12);
+  });
+
+  it('falls back on the velocity, and says so, where the coupling vector is zero', async () => {
+    const tamper = (result) => ({ ...result, couplings: result.couplings.map((vector) => vector.fill(0)) });
+    const moving = await hopOnce(awkward(molecule, { tamper }), {}, 1, fast);
+    expectParallel(moving.kick, fast);
+    expect(Math.abs(moving.drift)).toBeLessThan(1e-15);
+    expect(moving.warnings.zeroDirection.message).toMatch(/velocity was used/);
+    const atRest = await hopOnce(awkward(molecule, { tamper }), {}, 1, [0, 0, 0]);
+    expect(atRest).toMatchObject({
+      state: 1,
+      kick: [0, 0, 0],
+      counts: { hops: { frustrated: 1, withoutDirection: 1 } },
+    });
+  });
+});
+
+describe('fssh on a costly source', () => {
+  it('asks for one gradient a step, and for the new gradient and one coupling at a hop', async () => {
+    const source = awkward(await matterOf(tullyJob.system));
+    const { calls, hops, energyDrift } = (await run({ ...tullyJob, time: { step: 5, end: 1000, output: 5 } }, source))
+      .summary;
+    expect(hops.accepted).toBeGreaterThan(3);
+    expect(calls.couplings).toBe(hops.accepted + hops.frustrated);
+    expect(calls.energies).toBe(12 * 201 + calls.couplings);
+    expect(calls.gradients).toBe(calls.energies);
+    expect(calls.energies).toBe(source.requests.length);
+    // One step on a stale gradient would cost about 4e-4.
+    expect(energyDrift.max).toBeLessThan(3e-5);
+  });
+
+  it('rescales the velocity where there are no couplings', async () => {
+    const matter = await matterOf(tullyJob.system);
+    const { summary } = await run(tullyJob, awkward(matter, { gives: ['gradients', 'overlaps'] }));
+    expect(summary.calls.couplings).toBe(0);
+    expect(summary.channels).toEqual((await run(tullyJob, matter)).summary.channels);
+  });
+
+  it('fails a trajectory whose second calculation finds another solution', async () => {
+    const tamper = (result, request) =>
+      request.couplings.length > 0 ? { ...result, energies: result.energies.map((e) => e + 0.01) } : result;
+    const { failures } = (await run(tullyJob, awkward(await matterOf(tullyJob.system), { tamper }))).summary;
+    expect(failures[0].cause).toMatch(/second calculation at the same geometry/);
+  });
+});
+
+it('keeps the share of trajectories on each of three states equal to its population, at a long step', async () => {
+  // Nuclei this heavy follow one path, and no hop is frustrated, so the two must agree.
+  const matrix = (a, b, c, v) => [
+    [a, v, 0.7 * v],
+    [v, b, -v],
+    [0.7 * v, -v, c],
+  ];
+  const three = handMade([1e9], 3, (x) => [
+    matrix(0.01 * x, -0.01 * x, 0.002 + 0.003 * x, 0.003),
+    matrix(0.01, -0.01, 0.003, 0),
+  ]);
+  const job = {
+    initial: { state: 'S0', nuclei: { fixed: { position: -3, momentum: 1e7 } } },
+    time: { step: 10, end: 600, output: 100 },
+  };
+  const hopping = (await run({ ...job, method: 'fssh', trajectories: 6000 }, three)).populations.states;
+  const coherent = (await run({ ...job, method: 'ehrenfest', trajectories: 1 }, three)).populations.states;
+  for (const label of ['S0', 'S1', 'S2']) {
+    for (const [k, p] of coherent[label].mean.entries()) {
+      expect(Math.abs(hopping[label].mean[k] - p)).toBeLessThan(4 * Math.sqrt(Math.abs(p * (1 - p)) / 6000) + 1e-6);
+    }
+  }
+});
+
+it('damps the inactive amplitude at the rate of the energy-based correction', async () => {
+  const flat = handMade([2000], 2, () => [
+    [
+      [0, 0],
+      [0, 0.02],
+    ],
+    [
+      [0, 0],
+      [0, 0],
+    ],
+  ]);
+  const nuclei = { fixed: { position: 0, momentum: 10 } };
+  const method = { name: 'fssh', decoherence: 'energy', estimator: 'amplitudes' };
+  const lane = await laneOf({ method, initial: { state: 'S0', nuclei }, time: { step: 1, end: 1 } }, flat);
+  await drive(lane, lane.start(0));
+  lane.trajectory.amplitudes.set([0.8, 0, 0.6, 0]);
+  await advance(lane, 50, 2);
+  const populations = new Float64Array(2);
+  lane.trajectory.populations(0, populations);
+  const lifetime = (1 + 0.1 / 0.025) / 0.02;
+  expect(populations[1]).toBeCloseTo(0.36 * Math.exp((-2 * 100) / lifetime), 12);
+  expect(populations[0] + populations[1]).toBeCloseTo(1, 12);
+});

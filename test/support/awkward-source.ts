@@ -1,0 +1,76 @@
+import { SourceError } from '../../src/base/errors.ts';
+import { asSource } from '../../src/electronic/model-source.ts';
+import { Random } from '../../src/math/random.ts';
+
+/**
+ * The same physics as `matter`, from a source that is as unhelpful as the contract allows. It answers late, flips the
+ * sign of random states at every call, gives nothing that was not asked for, and fails on a handle that was released.
+ * `flip: false` leaves the signs alone; `gives` withholds data; `tamper` may change or fail any result.
+ */
+export function awkward(matter, { seed = 7, flip = true, gives, tamper } = {}) {
+  const inner = asSource(matter);
+  const n = inner.states;
+  const random = new Random().seed(seed);
+  const held = new Map();
+  const requests = [];
+  let serial = 0;
+  const keep = (entry) => {
+    held.set(`h${++serial}`, entry);
+    return `h${serial}`;
+  };
+  const find = (handle) => {
+    if (handle !== undefined && !held.has(handle)) throw new Error(`The handle ${handle} is not held.`);
+    return held.get(handle);
+  };
+  const source = {
+    states: n,
+    dipoleAxes: inner.dipoleAxes,
+    gives: gives ?? inner.gives,
+    async compute(request) {
+      requests.push(request);
+      await Promise.resolve();
+      if (request.couplings.length > 0 && !source.gives.includes('couplings'))
+        throw new SourceError('input', 'No couplings.');
+      const old = find(request.overlapWith);
+      const result = await inner.compute({ ...request, guess: find(request.guess)?.handle, overlapWith: old?.handle });
+      const signs = Array.from({ length: n }, () => (flip && random.uniform() < 0.5 ? -1 : 1));
+      const pair = (element) => signs[Math.floor(element / n) % n] * signs[element % n];
+      const answer = {
+        energies: result.energies,
+        gradients: result.gradients,
+        couplings: request.couplings.map(([i, j], k) =>
+          result.couplings[k].map((value) => signs[i] * signs[j] * value),
+        ),
+        overlap: result.overlap?.map((value, k) => old.signs[Math.floor(k / n)] * signs[k % n] * value),
+        dipoles: result.dipoles?.map((value, k) => pair(k) * value),
+        dipoleDerivatives: result.dipoleDerivatives?.map(
+          (value, k) => pair(Math.floor(k / request.position.length)) * value,
+        ),
+      };
+      return { ...(tamper?.(answer, request) ?? answer), handle: keep({ handle: result.handle, signs }) };
+    },
+    release(handle) {
+      inner.release(find(handle).handle);
+      held.delete(handle);
+    },
+    async exportHandle(handle) {
+      const entry = find(handle);
+      return Uint8Array.from([...entry.signs.map((sign) => sign + 1), ...(await inner.exportHandle(entry.handle))]);
+    },
+    async importHandle(bytes) {
+      return keep({
+        signs: Array.from(bytes.subarray(0, n), (byte) => byte - 1),
+        handle: await inner.importHandle(bytes.slice(n)),
+      });
+    },
+  };
+  const { masses, symbols, geometry } = matter.coordinates;
+  return {
+    coordinates: { masses, symbols, geometry },
+    scattering: matter.scattering,
+    source,
+    external: true,
+    held,
+    requests,
+  };
+}

@@ -1,0 +1,61 @@
+import { runOpening } from '../../src/api/run-job.ts';
+import { buildMatter, buildPlan } from '../../src/job/build.ts';
+import { jobFromObject } from '../../src/job/document.ts';
+import { parseJob } from '../../src/job/schema.ts';
+import { denseModel } from '../../src/models/dense.ts';
+import { Lane } from '../../src/run/lane.ts';
+import { largestDifference } from './reference.ts';
+
+export const tullyJob = {
+  system: { model: 'tully-1' },
+  method: 'fssh',
+  initial: { state: 'S0', nuclei: { gaussian: { position: -4, momentum: 15, sigma: 0.7 } } },
+  time: { step: 5, end: 1000, output: 100 },
+  trajectories: 12,
+};
+
+export const cavityJob = {
+  system: { model: 'shin-metiu', states: 2 },
+  cavity: { modes: [{ frequency: 0.1, coupling: 0.005, fock: 2 }] },
+  method: 'spin-lsc',
+  initial: { state: 'S1n0', nuclei: { gaussian: { position: -4, momentum: 0, sigma: 0.84434 } } },
+  time: { step: 5, end: '40 fs', output: '1 fs' },
+  trajectories: 6,
+};
+
+/** The matter that a job's `system` section builds. */
+export const matterOf = (system) => buildMatter(parseJob(jobFromObject({ system })), { scratch: '' });
+
+/** Runs a job in this thread, on `matter` if that is given. */
+export const run = (job, matter, options = {}) => runOpening(job, { workers: 1, matter, ...options });
+
+/** A lane, for tests that look inside one trajectory. */
+export async function laneOf(job, matter) {
+  return new Lane(buildPlan(parseJob(jobFromObject(job)), matter ?? (await matterOf(job.system))));
+}
+
+export async function drive(lane, steps) {
+  while (!steps.next().done) await lane.context.inbox.settle();
+}
+
+export function advance(lane, steps, dt) {
+  lane.context.clock.schedule(lane.context.clock.time, steps, dt);
+  return drive(lane, lane.trajectory.advance());
+}
+
+/** Matter from a function that gives the diabatic matrix, and one matrix of derivatives for each coordinate. */
+export function handMade(masses, states, surfaces) {
+  const model = denseModel(states, masses.length, (position, matrix, gradient) => {
+    const [values, ...derivatives] = surfaces(...position);
+    matrix.set(values.flat());
+    gradient.set(derivatives.flat(2));
+  });
+  return { coordinates: { masses: Float64Array.from(masses) }, model };
+}
+
+/** The largest difference between two runs, over the given states or else all that they share. */
+export function populationGap(first, second, labels) {
+  const shared = labels ?? Object.keys(first.populations.states).filter((label) => !label.startsWith('diabat'));
+  const gap = (label) => largestDifference(first.populations.states[label].mean, second.populations.states[label].mean);
+  return Math.max(...shared.map(gap));
+}

@@ -1,0 +1,10 @@
+import { it } from 'vitest';
+import { CAVITY_CURVES, compareCavityCurve, compareTullyFssh, TULLY_FSSH } from '../test/support/reproductions.ts';
+
+it.for(CAVITY_CURVES)('cavity Shin-Metiu, g = $coupling, $curve', async (which, context) => {
+  console.log(which, await compareCavityCurve(context, which, 20_000));
+});
+
+it.for(TULLY_FSSH)('fssh on Tully %i at momentum %i', async (row) => {
+  console.log(row, await compareTullyFssh(row, 20_000, 0.01));
+});
