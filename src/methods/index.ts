@@ -1,7 +1,8 @@
+import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { ehrenfest } from './mean-field/ehrenfest.ts';
 import { gammaSqc } from './mean-field/gamma-sqc.ts';
 import { spinLsc } from './mean-field/spin-lsc.ts';
 import type { Method } from './method.ts';
 
-export const methods: readonly Method[] = [ehrenfest, fssh, spinLsc, gammaSqc];
+export const methods: readonly Method[] = [ehrenfest, fssh, spinLsc, gammaSqc, exact];
