@@ -28,8 +28,7 @@ export class Store {
   }
 
   integers(name: string, length: number): Int32Array {
-    const { buffer, byteOffset } = this.workspace.floats(Math.ceil(length / 2));
-    return this.register(name, new Int32Array(buffer, byteOffset, length));
+    return this.register(name, this.workspace.integers(length));
   }
 
   /** An array that is not saved: a constant, or one whose content is rebuilt before each use. */

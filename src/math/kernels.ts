@@ -11,6 +11,8 @@ interface Kernels {
   weightedSquares(values: Address, weights: Address, length: number): number;
   kickAndDrift(q: Address, p: Address, force: Address, inverseMass: Address, dt: number, length: number): void;
   kickAndRotate(q: Address, p: Address, force: Address, rotation: Address, dt: number, length: number): void;
+  addBaths(q: Address, couplings: Address, layout: Address, values: Address, baths: number, out: Address): void;
+  bathForces(density: Address, couplings: Address, layout: Address, values: Address, baths: number, out: Address): void;
   multiply(a: Address, b: Address, out: Address, n: number): void;
   multiplyByTranspose(a: Address, b: Address, out: Address, n: number): void;
   transform(matrix: Address, amplitudes: Address, out: Address, n: number): void;

@@ -38,6 +38,11 @@ export class Workspace {
     return new Float64Array(memory.buffer, address, length);
   }
 
+  integers(length: number): Int32Array {
+    const { buffer, byteOffset } = this.floats(Math.ceil(length / 2));
+    return new Int32Array(buffer, byteOffset, length);
+  }
+
   copyOf(values: ArrayLike<number>): Float64Array {
     const array = this.floats(values.length);
     array.set(values);

@@ -1,3 +1,4 @@
+export { addBaths, bathForces } from './bath';
 export { diagonalise } from './eigen';
 export { multiply, multiplyByTranspose, pureDensity, transform, transformByTranspose } from './matrix';
 export { propagate } from './propagate';

@@ -1,0 +1,88 @@
+import type { Matter, Potential } from '../electronic/matter.ts';
+import type { Store } from '../electronic/store.ts';
+import { kernels } from '../math/kernels.ts';
+import type { Random } from '../math/random.ts';
+
+/** Harmonic modes of unit mass that couple to the states through one operator: A Σ c q. */
+export interface CoupledBath {
+  readonly frequencies: ArrayLike<number>;
+  readonly couplings: ArrayLike<number>;
+  /** The non-zero elements of A. One off the diagonal is listed twice, as (i, j) and (j, i). */
+  readonly operator: readonly (readonly [i: number, j: number, value: number])[];
+}
+
+export interface LinearBaths {
+  readonly states: number;
+  /** H₀, at [i][j]. */
+  readonly hamiltonian: ArrayLike<number>;
+  readonly baths: readonly CoupledBath[];
+  /** For each state, the standard deviation of its energy from one trajectory to the next. */
+  readonly disorder?: ArrayLike<number>;
+  /** Constant dipoles, at [axis][i][j]. */
+  readonly dipoles?: ArrayLike<number>;
+}
+
+class BathPotential implements Potential {
+  private readonly model: LinearBaths;
+  /** H₀ with this trajectory's disorder. */
+  private readonly bare: Float64Array;
+  private readonly couplings: number;
+  private readonly layout: number;
+  private readonly values: number;
+  private readonly baths: number;
+  private readonly dipoles: Float64Array;
+
+  constructor(model: LinearBaths, store: Store) {
+    const { states, baths } = model;
+    const { workspace } = store;
+    this.model = model;
+    this.bare = store.floats('staticHamiltonian', states * states);
+    this.bare.set(model.hamiltonian);
+    this.couplings = workspace.copyOf(baths.flatMap(({ couplings }) => Array.from(couplings))).byteOffset;
+    this.values = workspace.copyOf(baths.flatMap(({ operator }) => operator.map(([, , value]) => value))).byteOffset;
+    const layout = baths.flatMap(({ couplings, operator }) => [
+      couplings.length,
+      operator.length,
+      ...operator.map(([i, j]) => i * states + j),
+    ]);
+    const integers = workspace.integers(layout.length);
+    integers.set(layout);
+    this.layout = integers.byteOffset;
+    this.baths = baths.length;
+    this.dipoles = Float64Array.from(model.dipoles ?? []);
+  }
+
+  draw(random: Random): void {
+    const { states, hamiltonian, disorder } = this.model;
+    this.bare.set(hamiltonian);
+    if (disorder) for (let i = 0; i < states; i++) this.bare[i * (states + 1)] += disorder[i] * random.normal();
+  }
+
+  evaluate(position: Float64Array, hamiltonian: Float64Array, dipoles: Float64Array | undefined): void {
+    kernels.copy(this.bare.byteOffset, hamiltonian.byteOffset, hamiltonian.length);
+    kernels.addBaths(position.byteOffset, this.couplings, this.layout, this.values, this.baths, hamiltonian.byteOffset);
+    dipoles?.set(this.dipoles);
+  }
+
+  sharedEnergy(): number {
+    return 0;
+  }
+
+  force(_position: Float64Array, density: Float64Array, _shared: number, out: Float64Array): void {
+    kernels.bathForces(density.byteOffset, this.couplings, this.layout, this.values, this.baths, out.byteOffset);
+  }
+}
+
+/** H = H₀ + Σ_modes (p² + ω²q²)/2 + Σ_baths A Σ c q, at a cost per step of O(modes + states²). */
+export function linearBathMatter(model: LinearBaths): Matter {
+  const frequencies = Float64Array.from(model.baths.flatMap((bath) => Array.from(bath.frequencies)));
+  return {
+    coordinates: { masses: frequencies.map(() => 1), frequencies, geometry: new Float64Array(frequencies.length) },
+    model: {
+      states: model.states,
+      dipoleAxes: (model.dipoles?.length ?? 0) / model.states ** 2,
+      physicalDiabats: true,
+      potential: (store) => new BathPotential(model, store),
+    },
+  };
+}

@@ -1,0 +1,3 @@
+import type { MatterDefinition } from '../../electronic/matter.ts';
+
+export const userModels: readonly MatterDefinition[] = [];
