@@ -1,12 +1,16 @@
 // Propagates on one grid after another, until two that hold the wavepacket agree.
+import type { System } from '../../electronic/frame.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
 import type { Problem, Solution } from '../method.ts';
+import type { Grid } from './grid.ts';
 import { type AxisChoice, enlarged, firstPlan, fits, gridFor, refined, requireFit } from './plan.ts';
 import { propagate } from './propagation.ts';
+import { subdivided } from './readout.ts';
+import { movingStates } from './surfaces.ts';
 
 /** The largest difference in any population, at any time, that counts as agreement. */
 const AGREEMENT = 5e-4;
-const MOST_COMPARISONS = 5;
+const MOST_COMPARISONS = 7;
 
 function largestDifference(first: Solution, second: Solution): number {
   const tables = ({ populations, channels }: Solution) => [...populations, ...Object.values(channels ?? {})];
@@ -17,6 +21,11 @@ function largestDifference(first: Solution, second: Solution): number {
       table.reduce((most, value, i) => Math.max(most, Math.abs(value - others[k][i])), 0),
     ),
   );
+}
+
+function finestReadout(system: System, grid: Grid): number {
+  const details = grid.axes.length === 1 ? [16, 4] : [4, 2];
+  return details.find((detail) => fits(system, subdivided(grid, detail))) ?? 1;
 }
 
 function doubted(solution: Solution, difference: number | undefined): Solution {
@@ -45,7 +54,8 @@ export function* solveToConvergence(
     if (previous && !fits(system, grid)) return doubted(previous, difference);
     requireFit(system, grid);
 
-    const run = propagate(problem, packet, bases, plan, grid);
+    const detail = solved < 2 || movingStates(system) ? 1 : finestReadout(system, grid);
+    const run = propagate(problem, packet, bases, plan, grid, detail);
     const [from, share] = [done, (1 - done) * (previous ? 0.9 : 0.2)];
     let outcome = run.next();
     for (; !outcome.done; outcome = run.next()) {
@@ -61,9 +71,10 @@ export function* solveToConvergence(
     difference = previous && largestDifference(previous, solution);
     if (difference !== undefined && difference < AGREEMENT) return solution;
     const fixed = plan.every(({ chosen }) => chosen.points);
-    if (previous && (fixed || solved === MOST_COMPARISONS)) return doubted(solution, difference);
-    // After a disagreement, the next grid is denser, and the one after it checks that.
-    plan = refined(plan, grid, solved % 2 === 1 ? 1.5 : 1);
+    if (solved === (fixed ? 3 : MOST_COMPARISONS)) return doubted(solution, difference);
+    // Grids come in pairs. The second pair is read between its points where that is possible; later ones are denser.
+    const denser = solved % 2 === 1 && (solved > 1 || movingStates(system));
+    plan = refined(plan, grid, denser ? 1.5 : 1);
     previous = solution;
     solved++;
   }

@@ -31,7 +31,7 @@ export interface Breach {
 }
 
 /** Points × states², which sets the memory. */
-export const MOST_ELEMENTS = 2 ** 23;
+const MOST_ELEMENTS = 2 ** 23;
 const SIGMAS = 8;
 
 const gridKey = (axis: number, key: string) => ['method', 'grid', axis, key];

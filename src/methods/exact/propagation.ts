@@ -7,8 +7,9 @@ import { densityAt, type Grid } from './grid.ts';
 import { type GridHamiltonian, gridHamiltonian } from './hamiltonian.ts';
 import { type Operator, REACH } from './kinetic.ts';
 import type { AxisPlan, Breach } from './plan.ts';
+import { readoutOn } from './readout.ts';
 import { localBasis, type Surfaces, surfacesOn } from './surfaces.ts';
-import { gaussianPacket, populationsIn } from './wavepacket.ts';
+import { gaussianPacket } from './wavepacket.ts';
 
 /** The share of an axis, at each end, that must stay empty; less where the model itself ends there. */
 const MARGIN = 1 / 16;
@@ -72,16 +73,6 @@ function lostProbability(grid: Grid, { links, matterStates: n, size }: Surfaces,
   return probability;
 }
 
-function channelsOf(problem: Problem, grid: Grid, surfaces: Surfaces, wavefunction: Float64Array) {
-  const basis = localBasis(problem.system, surfaces, problem.system.adiabatic);
-  const beyondZero = (point: number): number =>
-    Math.max(0, Math.min(1, 0.5 + grid.coordinate(point, 0) / grid.axes[0].spacing));
-  return {
-    transmitted: populationsIn(basis, wavefunction, surfaces.size, beyondZero),
-    reflected: populationsIn(basis, wavefunction, surfaces.size, (point) => 1 - beyondZero(point)),
-  };
-}
-
 /** Yields the fraction done, and returns the solution or, as soon as there are any, the breaches. */
 export function* propagate(
   problem: Problem,
@@ -89,10 +80,11 @@ export function* propagate(
   bases: readonly number[],
   plan: readonly AxisPlan[],
   grid: Grid,
+  detail: number,
 ): Generator<number, Solution | Breach[], void> {
   const { system, time, initialState } = problem;
   const surfaces = surfacesOn(system, grid);
-  const reported = bases.map((basis) => localBasis(system, surfaces, basis));
+  const readout = readoutOn(system, bases, grid, surfaces, detail);
   const start = localBasis(system, surfaces, initialState.basis);
   const wavefunction = gaussianPacket(grid, surfaces, packet, start, initialState.state);
   const hamiltonian = gridHamiltonian(grid, surfaces, wavefunction);
@@ -111,9 +103,7 @@ export function* propagate(
     }
     lost = Math.max(lost, lostProbability(grid, surfaces, wavefunction));
     if (output !== undefined) {
-      reported.forEach((basis, k) => {
-        populations[k].set(populationsIn(basis, wavefunction, system.size), output * system.size);
-      });
+      for (const [k, row] of readout.populations(wavefunction).entries()) populations[k].set(row, output * system.size);
       energyDrift = Math.max(energyDrift, Math.abs(expectation(hamiltonian.apply, wavefunction) - energy));
     }
     yield Math.min(1, now / time.end);
@@ -123,7 +113,7 @@ export function* propagate(
     'computed set. Populations are doubtful from there on. Ask for more states.';
   return {
     populations,
-    ...(system.matter.scattering && { channels: channelsOf(problem, grid, surfaces, wavefunction) }),
+    ...(system.matter.scattering && { channels: readout.channels(wavefunction) }),
     energyDrift,
     warnings: lost > 1e-4 ? [crossing] : [],
   };

@@ -1,0 +1,68 @@
+import { expect, test } from 'vitest';
+import { exactJob, twoStates } from '../test/methods/exact/models.ts';
+import { cavityJob, populationGap, run } from '../test/support/jobs.ts';
+import { columnsOf, largestDifference, readReference } from '../test/support/reference.ts';
+
+async function judge(context, error, tolerance, { cpuSeconds, warnings }) {
+  await context.annotate(`largest error ${error.toExponential(1)}, in ${cpuSeconds.toFixed(1)} s of CPU`);
+  expect(error).toBeLessThan(tolerance);
+  expect(warnings.join()).not.toMatch(/grid/);
+}
+
+test.for([
+  [0.001, 2],
+  [0.005, 2],
+  [0.005, 4],
+])('Shin-Metiu in a cavity, g = %d, %d states of each kind', async ([coupling, n], context) => {
+  const file = `g${coupling}-${n}x${n}.exact.csv`;
+  const { time_fs: _, ...curves } = columnsOf(readReference(context, 'reference', 'shin-metiu-cavity', file));
+  const { populations, summary } = await run({
+    ...cavityJob,
+    system: { model: 'shin-metiu', states: n },
+    cavity: { modes: [{ frequency: 0.1, coupling, fock: n }] },
+    method: 'exact',
+  });
+  const errors = Object.entries(curves).map(([label, curve]) =>
+    largestDifference(populations.states[label].mean, curve),
+  );
+  await judge(context, Math.max(...errors), 1e-3, summary);
+});
+
+test.for([0, 1, 2, 3, 4, 5])('Tully channels, case %d', async (row, context) => {
+  const table = columnsOf(readReference(context, 'reference', 'exact', 'tully.csv'));
+  const job = exactJob('S0', { position: -15, momentum: table.momentum[row], sigma: 1 }, table.end[row]);
+  const { summary } = await run({ ...job, system: { model: `tully-${table.model[row]}` } });
+  const errors = ['transmitted', 'reflected'].flatMap((side) =>
+    ['lower', 'upper'].map((surface, k) =>
+      Math.abs(summary.channels[`S${k}`][side] - table[`${side}_${surface}`][row]),
+    ),
+  );
+  await judge(context, Math.max(...errors), 1e-3, summary);
+});
+
+// Ground-state populations at 50 fs from an independent split-operator calculation, to three decimals.
+test.for([
+  [0.01, 0.847],
+  [0.08, 0.93],
+])('a conical intersection with coupling %d', async ([gamma, expected], context) => {
+  const matter = twoStates([20000, 6667], (x, y) => [
+    0.01 * (x - 4) ** 2 + 0.05 * y * y,
+    gamma * y * Math.exp(-3 * (x - 3) ** 2 - 1.5 * y * y),
+    0.01 * (x - 3) ** 2 + 0.05 * y * y + 0.01,
+  ]);
+  const packet = { position: [2, 0], momentum: 0, sigma: [0.15 / Math.SQRT2, 0.197 / Math.SQRT2] };
+  const { populations, summary } = await run(exactJob('diabat0', packet, '50 fs', '5 fs'), matter);
+  await judge(context, Math.abs(populations.states.S0.mean.at(-1) - expected), 1.5e-3, summary);
+});
+
+test.for([2, 4])('Shin-Metiu trajectories from the table and on the fly, %d states', async (states, context) => {
+  const time = { ...cavityJob.time, step: 1 };
+  const job = (onTheFly) => ({
+    ...cavityJob,
+    time,
+    method: 'ehrenfest',
+    system: { model: 'shin-metiu', states, onTheFly },
+  });
+  const direct = await run(job(true));
+  await judge(context, populationGap(await run(job(false)), direct), 1e-4, direct.summary);
+});
