@@ -51,10 +51,10 @@ function breachesOf(
   });
 }
 
-/** The longest step in which nothing can cross the margins of an axis, in position or in momentum, unseen. */
+/** The longest step in which nothing can cross the margin of an axis unseen. */
 function longestStep(grid: Grid, { lowest, highest }: GridHamiltonian): number {
   const crossings = grid.axes.map(
-    ({ points, spacing, mass, momentum }) => (2 * MARGIN * points * spacing * mass) / momentum,
+    ({ points, spacing, mass, momentum }) => (MARGIN * points * spacing * mass) / momentum,
   );
   return Math.min((2 * LONGEST_PHASE) / (highest - lowest), ...crossings);
 }
