@@ -20,7 +20,7 @@ const kernels = 'dist/kernels.wasm';
 if (readdirSync(assembly).some((file) => modified(`${assembly}/${file}`) > modified(kernels))) {
   // Shared memory, because growing it leaves the typed arrays that already view it valid.
   const memory = '--importMemory --noExportMemory --sharedMemory --initialMemory 16 --maximumMemory 32768';
-  const flags = `-O3 --noAssert --runtime stub --use abort= --enable simd,threads ${memory}`;
+  const flags = `-O3 --noAssert --disableWarning 112 --runtime stub --use abort= --enable simd,threads ${memory}`;
   run(process.execPath, [compilers[0], `${assembly}/index.ts`, '--outFile', kernels, ...flags.split(' ')]);
 }
 

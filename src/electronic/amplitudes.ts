@@ -39,3 +39,10 @@ export function stateOverlap(
   for (let m = 0; m < n; m++) sum += vectors[i * n + m] * rows[k * n + m];
   return sum;
 }
+
+/** Changes the modulus of one amplitude, keeping its phase. */
+export function setPopulation(amplitudes: Float64Array, state: number, value: number): void {
+  const held = population(amplitudes, state);
+  if (held === 0) amplitudes[2 * state] = Math.sqrt(value);
+  else for (let k = 2 * state; k < 2 * state + 2; k++) amplitudes[k] *= Math.sqrt(value / held);
+}

@@ -29,8 +29,8 @@ const compiled = new WebAssembly.Module(readFileSync(packagePath('dist', 'kernel
 /** One instance per thread, so that the optimiser sees constant call targets. */
 export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).exports as unknown as Kernels;
 
-/** Lengths of the scratch arrays that the kernels need for `n` states. */
+/** Lengths of the scratch arrays that the kernels need for `n` states. Each must start as zeros, and serve one `n`. */
 export const scratchLength = {
   propagate: (n: number): number => 2 * n * n + 8 * n,
-  diagonalise: (n: number): number => 5 * (n + 8) * (n + 8),
+  diagonalise: (n: number): number => 8 * (n + 8) * (n + 8),
 };

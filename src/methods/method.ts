@@ -47,6 +47,8 @@ export interface Trajectory {
   energy(): number;
   /** For hopping methods, the eigenstate on which the nuclei move. */
   activeState?(): number;
+  /** For hopping methods, the populations that the active state alone gives. Channels are counted with these. */
+  surfaces?(basis: number, out: Float64Array): void;
 }
 
 interface MethodBase<Options extends z.ZodType> {

@@ -1,5 +1,4 @@
 import { type FailureKind, messageOf, SourceError } from '../base/errors.ts';
-import { stateOverlap } from '../electronic/amplitudes.ts';
 import { Inbox } from '../electronic/inbox.ts';
 import { addCount, Journal, type JournalEntries } from '../electronic/journal.ts';
 import { Store } from '../electronic/store.ts';
@@ -100,16 +99,9 @@ export class Lane {
 
   private observeChannels(): void {
     const { trajectory, populations, record, layout } = this;
-    const { system, frame, nuclei } = this.context;
-    const active = trajectory.activeState?.();
-    if (active === undefined) trajectory.populations(system.adiabatic, populations);
-    else if (system.adiabatic === system.eigenbasis) populations.fill(0)[active] = 1;
-    else {
-      const vectors = frame.bases[system.adiabatic].vectors();
-      for (let i = 0; i < system.size; i++) {
-        populations[i] = stateOverlap(vectors, i, frame.eigenbasis.rows(), active, system.size) ** 2;
-      }
-    }
+    const { system, nuclei } = this.context;
+    if (trajectory.surfaces) trajectory.surfaces(system.adiabatic, populations);
+    else trajectory.populations(system.adiabatic, populations);
     const first = layout.rows * layout.width;
     const photonStates = system.size / layout.channels.length;
     record.fill(0, first);

@@ -80,7 +80,7 @@ describe.each(SIZES)('kernels of size %i, against ml-matrix', (n) => {
     }
   });
 
-  it.each([0.01, 0.4, -3])('propagates a linearly changing Hamiltonian over %f', (dt) => {
+  it.each([0.01, 0.06, 0.4, -3])('propagates a linearly changing Hamiltonian over %f', (dt) => {
     const start = symmetric(randomMatrix(n));
     const end = symmetric(randomMatrix(n)).mul(0.2).add(start);
     const traceless = (matrix) => Matrix.sub(matrix, Matrix.eye(n).mul(matrix.trace() / n));

@@ -1,17 +1,27 @@
 import { multiply, multiplyByTranspose } from './matrix';
+import { refine } from './refine';
+import { diagonaliseTwo } from './two-states';
 
 /**
  * Eigenvalues, ascending, and eigenvectors, as rows, of a symmetric matrix. On entry `vectors` holds any orthonormal
- * guess; from the last step's vectors, Jacobi rotations converge in two or three sweeps and keep signs continuous.
+ * guess. The last step's vectors need only refining, which keeps their signs; any other guess takes Jacobi rotations.
  */
 export function diagonalise(matrix: usize, values: usize, vectors: usize, n: usize, scratch: usize): void {
+  if (n === 2) {
+    diagonaliseTwo(matrix, values, vectors);
+    return;
+  }
+  if (!refine(matrix, values, vectors, n, scratch + ((n * n + 1) << 4))) rotate(matrix, values, vectors, n, scratch);
+  sortStates(values, vectors, n);
+}
+
+function rotate(matrix: usize, values: usize, vectors: usize, n: usize, scratch: usize): void {
   const half = scratch;
   const rotated = scratch + ((n * n + 1) << 3);
   multiply(vectors, matrix, half, n);
   multiplyByTranspose(half, vectors, rotated, n);
   for (let sweep = 0; sweep < 60; sweep++) if (!jacobiSweep(rotated, vectors, n)) break;
   for (let i: usize = 0; i < n; i++) store<f64>(values + (i << 3), load<f64>(rotated + ((i * (n + 1)) << 3)));
-  sortStates(values, vectors, n);
 }
 
 function rotateRows(first: usize, second: usize, stride: usize, cosine: f64, sine: f64, n: usize): void {
@@ -56,6 +66,9 @@ function swap(first: usize, second: usize, length: usize): void {
 }
 
 function sortStates(values: usize, vectors: usize, n: usize): void {
+  let sorted: usize = 1;
+  while (sorted < n && load<f64>(values + (sorted << 3) - 8) <= load<f64>(values + (sorted << 3))) sorted++;
+  if (sorted >= n) return;
   for (let i: usize = 0; i + 1 < n; i++) {
     let lowest = i;
     for (let j = i + 1; j < n; j++) if (load<f64>(values + (j << 3)) < load<f64>(values + (lowest << 3))) lowest = j;

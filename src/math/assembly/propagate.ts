@@ -1,11 +1,9 @@
+import { propagateTwo, timesMinusI } from './two-states';
+
 /** The largest phase, ‖H‖ dt, in one substep: past it the Taylor terms grow before they shrink, and digits cancel. */
 const LARGEST_PHASE: f64 = 2;
 /** Past this many substeps the trajectory has blown up, and is given NaN instead of hours. */
 const MOST_SUBSTEPS: f64 = 1e6;
-
-function timesMinusI(z: v128): v128 {
-  return f64x2.mul(v128.shuffle<f64>(z, z, 1, 0), f64x2(1, -1));
-}
 
 /**
  * Solves i dc/dt = H(t) c over dt, with H going linearly from `start` to `end` (Hu, Mandal, Weight and Huo,
@@ -13,6 +11,10 @@ function timesMinusI(z: v128): v128 {
  * and the same in every basis. The mean energy, an overall phase, is left out.
  */
 export function propagate(start: usize, end: usize, amplitudes: usize, dt: f64, n: usize, scratch: usize): void {
+  if (n !== 2 || !propagateTwo(start, end, amplitudes, dt)) propagateBySeries(start, end, amplitudes, dt, n, scratch);
+}
+
+function propagateBySeries(start: usize, end: usize, amplitudes: usize, dt: f64, n: usize, scratch: usize): void {
   const diagonal = (n + 1) << 3;
   let startMean: f64 = 0;
   let endMean: f64 = 0;

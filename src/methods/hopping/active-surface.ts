@@ -48,6 +48,15 @@ export class ActiveSurface {
     this.updateForce();
   }
 
+  /**
+   * Follows the active state through a crossing within the last step. The nuclei have moved on its character, so its
+   * new label costs no energy.
+   */
+  *relabel(successor: number): Steps {
+    if (successor !== this.state) this.context.journal.hop(this.state, successor, 'trivial');
+    yield* this.enter(successor);
+  }
+
   /** The energy that a hop to `target` takes from the nuclei. */
   gapTo(target: number): number {
     const energies = this.context.frame.eigenbasis.energies();
@@ -63,6 +72,18 @@ export class ActiveSurface {
     if (frame.fetch(wanted)) yield;
     transitionDensity(frame.eigenbasis.rows(), this.state, target, frame.size, this.density);
     frame.force(this.density, 0, this.direction);
+  }
+
+  /** Asks for the gradient of `target`, and for every coupling of it or of the active state. */
+  couplingsToAll(target: number): Wanted {
+    const n = this.context.frame.size;
+    const wanted = this.gradientOf(target);
+    this.masked = -1;
+    for (let k = 0; k < n; k++) {
+      if (k !== this.state) wanted[Math.min(k, this.state) * n + Math.max(k, this.state)] = 1;
+      wanted[Math.min(k, target) * n + Math.max(k, target)] = 1;
+    }
+    return wanted;
   }
 
   aimAlongVelocity(): void {

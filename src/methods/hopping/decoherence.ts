@@ -1,13 +1,10 @@
-import { population } from '../../electronic/amplitudes.ts';
+import { population, setPopulation } from '../../electronic/amplitudes.ts';
 
 /** Scales the active amplitude so that the populations sum to 1, keeping its phase. */
 export function restoreNorm(amplitudes: Float64Array, active: number): void {
   let others = 0;
   for (let b = 0; 2 * b < amplitudes.length; b++) if (b !== active) others += population(amplitudes, b);
-  const held = population(amplitudes, active);
-  const due = Math.max(0, 1 - others);
-  if (held === 0) amplitudes[2 * active] = Math.sqrt(due);
-  else for (let k = 2 * active; k < 2 * active + 2; k++) amplitudes[k] *= Math.sqrt(due / held);
+  setPopulation(amplitudes, active, Math.max(0, 1 - others));
 }
 
 /**

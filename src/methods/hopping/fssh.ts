@@ -68,7 +68,7 @@ class FsshTrajectory implements Trajectory {
   }
 
   *advance(): Steps {
-    const { clock, frame, nuclei, random, journal } = this.context;
+    const { clock, frame, nuclei, random } = this.context;
     const { step, surface, tracker, amplitudes, before, after } = this;
     const { dt } = clock;
     const decoheres = this.options.decoherence === 'energy';
@@ -82,14 +82,9 @@ class FsshTrajectory implements Trajectory {
       project(frame.eigenbasis.vectors(), amplitudes, after);
       tracker.compare();
       const target = this.switches.choose(active, before, after, dt, random.uniform());
-
-      // Through a crossing the nuclei have followed the state's character, so its new label costs no energy.
       const staying = tracker.successor(active);
       if (staying === active) surface.updateForce();
-      else {
-        journal.hop(active, staying, 'trivial');
-        yield* surface.enter(staying);
-      }
+      else yield* surface.relabel(staying);
       nuclei.kick(dt);
       if (target !== staying) yield* this.hop(target);
       if (decoheres) this.decohere(dt);
@@ -141,6 +136,10 @@ class FsshTrajectory implements Trajectory {
         coherences -= stateOverlap(vectors, i, rows, k, out.length) ** 2 * population(inEigenbasis, k);
       out[i] += coherences;
     }
+  }
+
+  surfaces(basis: number, out: Float64Array): void {
+    this.surface.populations(basis, out);
   }
 
   energy(): number {

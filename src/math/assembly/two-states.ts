@@ -1,0 +1,77 @@
+// Closed forms for 2 × 2 matrices, where loops would cost more than the arithmetic.
+
+export function timesMinusI(z: v128): v128 {
+  return f64x2.mul(v128.shuffle<f64>(z, z, 1, 0), f64x2(1, -1));
+}
+
+/**
+ * `propagate` for H = x σx + z σz, if the step is short enough for the Magnus series of a linear H to reach rounding at
+ * ninth order. Returns whether it was.
+ */
+export function propagateTwo(start: usize, end: usize, amplitudes: usize, dt: f64): bool {
+  const startZ = 0.5 * (load<f64>(start) - load<f64>(start, 24));
+  const endZ = 0.5 * (load<f64>(end) - load<f64>(end, 24));
+  // The mean of H dt over the step, and its change.
+  const x = 0.5 * dt * (load<f64>(start, 8) + load<f64>(end, 8));
+  const z = 0.5 * dt * (startZ + endZ);
+  const dx = dt * (load<f64>(end, 8) - load<f64>(start, 8));
+  const dz = dt * (endZ - startZ);
+  const mean = x * x + z * z;
+  const change = dx * dx + dz * dz;
+  if (!(mean < 0.0225 && change < 4e-4)) return false;
+
+  // The exponent is −i (wx σx + wy σy + wz σz). Every commutator carries the factor `twist`.
+  const twist = z * dx - x * dz;
+  const along = x * dx + z * dz;
+  const flat = 1.0 / 6 + mean * (1.0 / 90 + mean * (1.0 / 945 + mean * (1.0 / 9450)));
+  const wy = twist * (change * (1.0 / 840) + twist * twist * (1.0 / 3780) + along * along * (1.0 / 7560) - flat);
+  const sideways = twist * (1.0 / 60 + mean * (1.0 / 630 + mean * (1.0 / 6300)) - change * (1.0 / 15120));
+  const shrink = 1 - twist * twist * (1.0 / 1890 + mean * (1.0 / 9450));
+  const wx = shrink * x + sideways * dz;
+  const wz = shrink * z - sideways * dx;
+  const square = wx * wx + wy * wy + wz * wz;
+
+  // cos |w| in one lane, and sin |w| / |w| in the other.
+  const s = f64x2.splat(square);
+  const s2 = f64x2.mul(s, s);
+  const low = f64x2.sub(f64x2.splat(1), f64x2.mul(s, f64x2(1.0 / 2, 1.0 / 6)));
+  const middle = f64x2.sub(f64x2(1.0 / 24, 1.0 / 120), f64x2.mul(s, f64x2(1.0 / 720, 1.0 / 5040)));
+  const high = f64x2.sub(f64x2(1.0 / 40320, 1.0 / 362880), f64x2.mul(s, f64x2(1.0 / 3628800, 1.0 / 39916800)));
+  const both = f64x2.add(low, f64x2.mul(s2, f64x2.add(middle, f64x2.mul(s2, high))));
+  const cosine = v128.shuffle<f64>(both, both, 0, 0);
+  const sinc = v128.shuffle<f64>(both, both, 1, 1);
+
+  const first = v128.load(amplitudes);
+  const second = v128.load(amplitudes, 16);
+  const turnedFirst = timesMinusI(first);
+  const turnedSecond = timesMinusI(second);
+  const vx = f64x2.splat(wx);
+  const vy = f64x2.splat(wy);
+  const vz = f64x2.splat(wz);
+  const upper = f64x2.sub(f64x2.add(f64x2.mul(vz, turnedFirst), f64x2.mul(vx, turnedSecond)), f64x2.mul(vy, second));
+  const lower = f64x2.add(f64x2.sub(f64x2.mul(vx, turnedFirst), f64x2.mul(vz, turnedSecond)), f64x2.mul(vy, first));
+  v128.store(amplitudes, f64x2.add(f64x2.mul(cosine, first), f64x2.mul(sinc, upper)));
+  v128.store(amplitudes, f64x2.add(f64x2.mul(cosine, second), f64x2.mul(sinc, lower)), 16);
+  return true;
+}
+
+/** `diagonalise` for two states. A small component keeps its relative accuracy. */
+export function diagonaliseTwo(matrix: usize, values: usize, vectors: usize): void {
+  const mean = 0.5 * (load<f64>(matrix) + load<f64>(matrix, 24));
+  const z = 0.5 * (load<f64>(matrix) - load<f64>(matrix, 24));
+  const x = load<f64>(matrix, 8);
+  const radius = sqrt(z * z + x * x);
+  store<f64>(values, mean - radius);
+  store<f64>(values, mean + radius, 8);
+  // Any vectors diagonalise a degenerate matrix, so the last ones stay.
+  if (!(radius > 1e-150)) return;
+  const large = radius + abs(z);
+  const scale = 1 / sqrt(2 * radius * large);
+  // The upper state is (a, b), and the lower (−b, a).
+  const a = scale * (z > 0 ? large : x);
+  const b = scale * (z > 0 ? x : large);
+  const lowerSign = copysign(1.0, a * load<f64>(vectors, 8) - b * load<f64>(vectors));
+  const upperSign = copysign(1.0, a * load<f64>(vectors, 16) + b * load<f64>(vectors, 24));
+  v128.store(vectors, f64x2(-b * lowerSign, a * lowerSign));
+  v128.store(vectors, f64x2(a * upperSign, b * upperSign), 16);
+}

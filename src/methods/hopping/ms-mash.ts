@@ -1,0 +1,169 @@
+// Multi-state MASH. Equations are those of Runeson, Fay and Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024).
+import type { z } from 'zod';
+import { expand, population, project, setPopulation } from '../../electronic/amplitudes.ts';
+import { wantEverything } from '../../electronic/derivatives.ts';
+import { QuasiDiabaticStep } from '../../electronic/step.ts';
+import { choice, section } from '../../options/fields.ts';
+import { defineMethod, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
+import { RandomPhases } from '../random-phases.ts';
+import { ActiveSurface } from './active-surface.ts';
+import { EigenstateTracker } from './eigenstate-tracker.ts';
+import { estimatorScale, STARTS } from './ms-mash-starts.ts';
+
+const options = section({
+  start: choice(
+    ['cap', 'focused', 'equivariant'],
+    'The initial wavefunction: from the region where the initial state is the largest, with fixed moduli, or from the whole sphere with a signed weight.',
+  ).default('cap'),
+});
+
+function mostPopulated(amplitudes: Float64Array): number {
+  let largest = 0;
+  let most = population(amplitudes, 0);
+  for (let i = 1; 2 * i < amplitudes.length; i++) {
+    const held = population(amplitudes, i);
+    if (held > most) {
+      largest = i;
+      most = held;
+    }
+  }
+  return largest;
+}
+
+class MultiStateMash implements Trajectory {
+  private readonly context: TrajectoryContext;
+  private readonly sample: (typeof STARTS)['cap'];
+  private readonly step: QuasiDiabaticStep;
+  private readonly surface: ActiveSurface;
+  private readonly tracker: EigenstateTracker;
+  private readonly phases: RandomPhases;
+  private readonly scale: number;
+  private readonly weight: Float64Array;
+  /** In the working basis. */
+  private readonly amplitudes: Float64Array;
+  private readonly projected: Float64Array;
+  private readonly density: Float64Array;
+  private readonly partner: Float64Array;
+
+  constructor({ start }: z.output<typeof options>, context: TrajectoryContext) {
+    const { frame, store } = context;
+    this.context = context;
+    this.sample = STARTS[start];
+    this.step = new QuasiDiabaticStep(frame, store);
+    this.surface = new ActiveSurface(context);
+    this.tracker = new EigenstateTracker(frame, store);
+    this.phases = new RandomPhases(context);
+    this.scale = estimatorScale(frame.size);
+    this.weight = store.floats('weight', 1);
+    this.amplitudes = store.floats('amplitudes', 2 * frame.size);
+    this.projected = store.scratch(2 * frame.size);
+    this.density = store.scratch(frame.size ** 2);
+    this.partner = store.scratch(frame.size);
+  }
+
+  *start(): Steps {
+    const { frame, nuclei, random, initialState } = this.context;
+    if (frame.start(nuclei.position, wantEverything(frame.size))) yield;
+    this.weight[0] = this.sample(random, initialState.state, this.phases.actions);
+    this.phases.draw(this.amplitudes);
+    project(frame.eigenbasis.vectors(), this.amplitudes, this.projected);
+    yield* this.surface.enter(mostPopulated(this.projected));
+  }
+
+  *advance(): Steps {
+    const { clock, frame, nuclei } = this.context;
+    const { step, surface, tracker, amplitudes, projected } = this;
+    const { dt } = clock;
+    while (clock.tick()) {
+      const active = surface.state;
+      tracker.remember();
+      nuclei.kickAndDrift(dt);
+      if (step.move(nuclei.position, surface.gradientOf(active))) yield;
+      step.propagate(amplitudes, dt);
+      project(frame.eigenbasis.vectors(), amplitudes, projected);
+      const target = mostPopulated(projected);
+      if (target === active) surface.updateForce();
+      else {
+        tracker.compare();
+        yield* surface.relabel(tracker.successor(active));
+      }
+      nuclei.kick(dt);
+      if (target !== surface.state) yield* this.hop(target);
+    }
+  }
+
+  private *hop(target: number): Steps {
+    const { surface, density } = this;
+    const { frame } = this.context;
+    if (frame.fetch(surface.couplingsToAll(target))) yield;
+    density.fill(0);
+    this.addGrowth(surface.state, 1);
+    this.addGrowth(target, -1);
+    frame.force(density, 0, surface.direction);
+    if (!(yield* surface.attemptHop(target, true))) this.bounce(target);
+  }
+
+  /** Adds to `density` what turns ∇H into Σ_k Re(c_k* c_a) d_ka, one of the two terms of Eq. 34. */
+  private addGrowth(a: number, sign: number): void {
+    const { projected: c, partner, density } = this;
+    const { size: n, eigenbasis } = this.context.frame;
+    const energies = eigenbasis.energies();
+    const rows = eigenbasis.rows();
+    partner.fill(0);
+    for (let k = 0; k < n; k++) {
+      if (energies[k] === energies[a]) continue;
+      const weight = (sign * (c[2 * k] * c[2 * a] + c[2 * k + 1] * c[2 * a + 1])) / (energies[a] - energies[k]);
+      for (let i = 0; i < n; i++) partner[i] += weight * rows[k * n + i];
+    }
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j < n; j++) density[i * n + j] += partner[i] * rows[a * n + j] + rows[a * n + i] * partner[j];
+    }
+  }
+
+  /**
+   * Reflected at the moment of the crossing, the two populations would by now have parted again as far as they have
+   * overshot. Exchanging them does that to first order, and keeps the active state the most populated.
+   */
+  private bounce(target: number): void {
+    const { projected: c, surface } = this;
+    const overtaken = population(c, surface.state);
+    setPopulation(c, surface.state, population(c, target));
+    setPopulation(c, target, overtaken);
+    expand(this.context.frame.eigenbasis.vectors(), c, this.amplitudes);
+  }
+
+  /** Eq. 46 */
+  populations(basis: number, out: Float64Array): void {
+    const share = 1 / out.length;
+    project(this.context.frame.bases[basis].vectors(), this.amplitudes, this.projected);
+    for (let i = 0; i < out.length; i++)
+      out[i] = this.weight[0] * (share + this.scale * (population(this.projected, i) - share));
+  }
+
+  surfaces(basis: number, out: Float64Array): void {
+    this.surface.populations(basis, out);
+    for (let i = 0; i < out.length; i++) out[i] *= this.weight[0];
+  }
+
+  energy(): number {
+    return this.surface.energy();
+  }
+
+  activeState(): number {
+    return this.surface.state;
+  }
+}
+
+export const msMash = defineMethod({
+  kind: 'trajectories',
+  name: 'ms-mash',
+  summary: 'Multi-state mapping approach to surface hopping: the most populated eigenstate is active.',
+  papers: [
+    'J. E. Runeson and D. E. Manolopoulos, J. Chem. Phys. 159, 094115 (2023)',
+    'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)',
+  ],
+  needs: ['gradients', 'couplings', 'overlaps'],
+  diagonalises: true,
+  options,
+  trajectory: (options, context) => new MultiStateMash(options, context),
+});
