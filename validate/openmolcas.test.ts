@@ -90,7 +90,8 @@ test.for([
   ['LiH with spherical f functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: 'cc-pVTZ' }, 0.02],
   ['LiH with Cartesian d functions', ['Li', 'H'], diatomic, { ...cas(2, 2), basis: '6-31G*' }, 0.02],
   ['the NH2 radical in (7,6)', ['N', 'H', 'H'], bent, { ...cas(7, 6), multiplicity: 2 }, 0.02],
-  ['triplet H2O in (6,5)', ['O', 'H', 'H'], bent, { ...cas(6, 5), multiplicity: 3 }, 0.02],
+  // The active orbitals of this case turn fast with the geometry, hence its shorter step.
+  ['triplet H2O in (6,5)', ['O', 'H', 'H'], bent, { ...cas(6, 5), multiplicity: 3 }, 0.002],
   ['H3+ at a gap below 1e-4', ['H', 'H', 'H'], triangle, { ...cas(2, 3), charge: 1, states: 3 }, 5e-5],
 ])(
   'derivatives match differences of energies and overlaps: %s',
@@ -121,9 +122,10 @@ test.for([
       gradient: Math.abs(gradient - along(centre.gradients[0])),
       relativeCoupling: Math.abs(coupling / along(centre.couplings[0]) - 1),
     };
+    // Single states are not stationary in the orbitals, whose convergence leaves their energies uncertain by 1e-7.
     report(`${name} (gap ${(centre.energies[j] - centre.energies[i]).toPrecision(2)}):`, errors, {
-      gradient: 2e-4,
-      relativeCoupling: 1e-2,
+      gradient: 1e-5 + 1e-7 / step,
+      relativeCoupling: 5e-3,
     });
   },
 );
