@@ -1,6 +1,6 @@
 // The runner for every code that is driven through files: one fresh folder and one run of the program per request.
 import { setMaxListeners } from 'node:events';
-import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, mkdtemp, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { messageOf, SourceError } from '../../src/base/errors.ts';
 import type { Capabilities, Handle, Offer, Request, Result, Source } from '../../src/electronic/source.ts';
@@ -104,6 +104,8 @@ export class FileSource implements Source {
     this.closing.abort();
     await Promise.allSettled(this.running);
     this.held.clear();
+    // This fails, as it should, if a failed calculation is kept there.
+    await rmdir(this.scratch).catch(() => {});
   }
 
   private hold(saved: Saved): Handle {

@@ -17,23 +17,34 @@ function finalPopulations({ populations: { times, timeUnit, states } }: Results)
   );
 }
 
+function describeAverages(results: Results): string[] {
+  const { energyDrift, hops } = results.summary;
+  const caveat = energyDrift.conserved ? '' : ' (these dynamics do not conserve energy)';
+  const counted = Object.entries(hops).filter(([, count]) => count > 0);
+  return [
+    finalPopulations(results),
+    `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,
+    ...(counted.length > 0 ? [`Hops: ${counted.map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`] : []),
+  ];
+}
+
 /** Tells how a run went. A run in which any trajectory failed exits with status 1. */
 export function printOutcome(results: Results, folder: string): void {
-  const { method, trajectories, energyDrift, hops, warnings, failures, wallSeconds } = results.summary;
-  const count =
-    trajectories.finished + trajectories.failed > 0 ? `, ${trajectories.finished} trajectories finished` : '';
-  console.error(`${method}${count} in ${formatDuration(wallSeconds)}.`);
-  console.error(finalPopulations(results));
-  const caveat = energyDrift.conserved ? '' : ' (these dynamics do not conserve energy)';
-  console.error(
-    `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,
-  );
-  if (hops.accepted + hops.frustrated > 0)
-    console.error(`Hops: ${hops.accepted} accepted, ${hops.frustrated} frustrated.`);
-  for (const warning of warnings) console.error(`warning: ${warning}`);
-  for (const { trajectory, step, cause, files } of failures.slice(0, SHOWN_FAILURES)) {
-    console.error(`failed: trajectory ${trajectory} at step ${step}: ${cause}${files ? ` (files in ${files})` : ''}`);
-  }
-  console.error(`Results are in ${folder}`);
-  if (trajectories.failed > 0) process.exitCode = 1;
+  const { method, trajectories, warnings, failures, wallSeconds } = results.summary;
+  const { finished, failed } = trajectories;
+  const count = finished + failed > 0 ? `: ${finished} of ${finished + failed} trajectories` : '';
+  const lines = [
+    `${method}${count} finished in ${formatDuration(wallSeconds)}.`,
+    ...(finished > 0 || failed === 0 ? describeAverages(results) : []),
+    ...warnings.map((warning) => `warning: ${warning}`),
+    ...failures
+      .slice(0, SHOWN_FAILURES)
+      .map(
+        ({ trajectory, step, cause, files }) =>
+          `failed: trajectory ${trajectory} at step ${step}: ${cause}${files ? ` (files in ${files})` : ''}`,
+      ),
+    `Results are in ${folder}`,
+  ];
+  console.error(lines.join('\n'));
+  if (failed > 0) process.exitCode = 1;
 }

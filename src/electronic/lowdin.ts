@@ -51,7 +51,7 @@ export function lostState(
   singularValues: readonly number[],
 ): { state: number; kept: number } | undefined {
   const n = singularValues.length;
-  if (singularValues[n - 1] > Math.max(0.9 * singularValues[0], 0.3)) return undefined;
+  if (singularValues[n - 1] > Math.max(0.9 * singularValues[0], 0.1)) return undefined;
   const weights = range(n)
     .map((i) => overlap.subarray(i * n, (i + 1) * n))
     .map((row) => dot(row, row));

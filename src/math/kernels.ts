@@ -18,6 +18,7 @@ interface Kernels {
   transform(matrix: Address, amplitudes: Address, out: Address, n: number): void;
   transformByTranspose(matrix: Address, amplitudes: Address, out: Address, n: number): void;
   pureDensity(amplitudes: Address, out: Address, scale: number, shift: number, n: number): void;
+  stateDensity(state: Address, out: Address, n: number): void;
   propagate(start: Address, end: Address, amplitudes: Address, dt: number, n: number, scratch: Address): void;
   diagonalise(matrix: Address, values: Address, vectors: Address, n: number, scratch: Address): void;
 }

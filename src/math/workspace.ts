@@ -35,7 +35,8 @@ export class Workspace {
     const bytes = Math.max(1, Math.ceil((8 * length) / ALIGNMENT)) * ALIGNMENT;
     const address = reserve(bytes);
     this.blocks.push([address, bytes]);
-    return new Float64Array(memory.buffer, address, length);
+    // V8 does not inline the built-in getter, whose 8 ns are twice the cost of calling a kernel. A field is free.
+    return Object.defineProperty(new Float64Array(memory.buffer, address, length), 'byteOffset', { value: address });
   }
 
   integers(length: number): Int32Array {

@@ -121,7 +121,7 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally): Findings {
           channels.map(({ error }) => error),
         ),
       }),
-      ...(lost && { diabatsDoubtfulFrom: lost.time / plan.timeUnit.size }),
+      ...(lost && { diabatsDoubtfulFrom: Number((lost.time / plan.timeUnit.size).toPrecision(12)) }),
       warnings: [...(failed > 0 ? [dropouts] : []), ...describeWarnings(plan, all)],
       failures: describeFailures(plan, all),
     },

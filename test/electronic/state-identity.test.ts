@@ -144,7 +144,7 @@ describe('two uncoupled states that cross between steps', () => {
     const lane = await laneOf({ method: 'fssh', initial, time: { step: 40, end: 400 } }, matter);
     for (let index = 0; index < 20; index++) {
       await drive(lane, lane.start(index));
-      lane.trajectory.amplitudes.set([0.6, 0, 0, 0.8]);
+      for (const amplitudes of [lane.trajectory.amplitudes, lane.trajectory.after]) amplitudes.set([0.6, 0, 0, 0.8]);
       await advance(lane, 10, 40);
       expect(lane.trajectory.activeState()).toBe(1);
     }

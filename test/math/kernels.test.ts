@@ -42,6 +42,8 @@ describe.each(SIZES)('kernels of size %i, against ml-matrix', (n) => {
     expect(largestDifference(vector, a.mmul(c).to1DArray())).toBeLessThan(1e-13);
     kernels.transformByTranspose(put(a).byteOffset, put(c).byteOffset, vector.byteOffset, n);
     expect(largestDifference(vector, a.transpose().mmul(c).to1DArray())).toBeLessThan(1e-13);
+    kernels.stateDensity(put(a).byteOffset, out.byteOffset, n);
+    expect([...out]).toEqual(a.getRowVector(0).transpose().mmul(a.getRowVector(0)).to1DArray());
     kernels.pureDensity(put(c).byteOffset, out.byteOffset, 2, -0.3, n);
     expect(largestDifference(out, c.mmul(c.transpose()).mul(2).sub(Matrix.eye(n).mul(0.3)).to1DArray())).toBeLessThan(
       1e-13,

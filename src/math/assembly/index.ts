@@ -1,5 +1,5 @@
 export { addBaths, bathForces } from './bath';
 export { diagonalise } from './eigen';
-export { multiply, multiplyByTranspose, pureDensity, transform, transformByTranspose } from './matrix';
+export { multiply, multiplyByTranspose, pureDensity, stateDensity, transform, transformByTranspose } from './matrix';
 export { propagate } from './propagate';
 export { addScaled, copy, kickAndDrift, kickAndRotate, weightedSquares } from './vector';

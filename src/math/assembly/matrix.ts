@@ -1,5 +1,7 @@
 // Matrices are real, n × n and row-major. A complex amplitude fills one register. No output may alias an input.
 
+import { pureDensityTwo, transformTwo } from './two-states';
+
 export function dot(a: usize, b: usize, length: usize): f64 {
   const bytes = length << 3;
   let pairs = f64x2.splat(0);
@@ -45,7 +47,8 @@ function applyStrided(matrix: usize, across: usize, down: usize, amplitudes: usi
 
 /** out = matrix · amplitudes */
 export function transform(matrix: usize, amplitudes: usize, out: usize, n: usize): void {
-  applyStrided(matrix, 8, n << 3, amplitudes, out, n);
+  if (n === 2) transformTwo(matrix, amplitudes, out);
+  else applyStrided(matrix, 8, n << 3, amplitudes, out, n);
 }
 
 /** out = matrixᵀ · amplitudes */
@@ -55,6 +58,10 @@ export function transformByTranspose(matrix: usize, amplitudes: usize, out: usiz
 
 /** out = scale · Re(c c†) + shift · 1 */
 export function pureDensity(amplitudes: usize, out: usize, scale: f64, shift: f64, n: usize): void {
+  if (n === 2) {
+    pureDensityTwo(amplitudes, out, scale, shift);
+    return;
+  }
   const factor = f64x2.splat(scale);
   for (let i: usize = 0; i < n; i++) {
     const left = f64x2.mul(factor, v128.load(amplitudes + (i << 4)));
@@ -64,5 +71,21 @@ export function pureDensity(amplitudes: usize, out: usize, scale: f64, shift: f6
       store<f64>(out + ((i * n + j) << 3), value);
       store<f64>(out + ((j * n + i) << 3), value);
     }
+  }
+}
+
+/** out = u uᵀ, for a real vector u. */
+export function stateDensity(state: usize, out: usize, n: usize): void {
+  if (n === 2) {
+    v128.store(out, f64x2.mul(v128.load64_splat(state), v128.load(state)));
+    v128.store(out, f64x2.mul(v128.load64_splat(state, 8), v128.load(state)), 16);
+    return;
+  }
+  const row = n << 3;
+  for (let i: usize = 0; i < row; i += 8, out += row) {
+    const left = v128.load64_splat(state + i);
+    let j: usize = 0;
+    for (; j + 8 < row; j += 16) v128.store(out + j, f64x2.mul(left, v128.load(state + j)));
+    if (j < row) store<f64>(out + j, load<f64>(state + i) * load<f64>(state + j));
   }
 }

@@ -75,3 +75,29 @@ export function diagonaliseTwo(matrix: usize, values: usize, vectors: usize): vo
   v128.store(vectors, f64x2(-b * lowerSign, a * lowerSign));
   v128.store(vectors, f64x2(a * upperSign, b * upperSign), 16);
 }
+
+export function transformTwo(matrix: usize, amplitudes: usize, out: usize): void {
+  const first = v128.load(amplitudes);
+  const second = v128.load(amplitudes, 16);
+  v128.store(
+    out,
+    f64x2.add(f64x2.mul(v128.load64_splat(matrix), first), f64x2.mul(v128.load64_splat(matrix, 8), second)),
+  );
+  v128.store(
+    out,
+    f64x2.add(f64x2.mul(v128.load64_splat(matrix, 16), first), f64x2.mul(v128.load64_splat(matrix, 24), second)),
+    16,
+  );
+}
+
+export function pureDensityTwo(amplitudes: usize, out: usize, scale: f64, shift: f64): void {
+  const real = v128.shuffle<f64>(v128.load(amplitudes), v128.load(amplitudes, 16), 0, 2);
+  const imaginary = v128.shuffle<f64>(v128.load(amplitudes), v128.load(amplitudes, 16), 1, 3);
+  for (let i: usize = 0; i < 32; i += 16) {
+    const row = f64x2.add(
+      f64x2.mul(v128.load64_splat(amplitudes + i), real),
+      f64x2.mul(v128.load64_splat(amplitudes + i, 8), imaginary),
+    );
+    v128.store(out + i, f64x2.add(f64x2.mul(f64x2.splat(scale), row), i === 0 ? f64x2(shift, 0) : f64x2(0, shift)));
+  }
+}

@@ -1,7 +1,11 @@
 // Loops run over whole registers: arrays are padded with zeros past an odd length.
 
 export function copy(from: usize, to: usize, length: usize): void {
-  for (let k: usize = 0; k < length << 3; k += 16) v128.store(to + k, v128.load(from + k));
+  // Four at a time, which the padding allows, so that two states take one pass.
+  for (let k: usize = 0; k < length << 3; k += 32) {
+    v128.store(to + k, v128.load(from + k));
+    v128.store(to + k, v128.load(from + k, 16), 16);
+  }
 }
 
 /** target += scale · addend */

@@ -1,5 +1,6 @@
 import { stateOverlap } from '../../electronic/amplitudes.ts';
 import type { Wanted } from '../../electronic/frame.ts';
+import { kernels } from '../../math/kernels.ts';
 import { transitionDensity } from '../../math/symmetric.ts';
 import type { Steps, TrajectoryContext } from '../method.ts';
 import { normaliseDirection, payAlong, reverseAlong } from './rescale.ts';
@@ -30,14 +31,22 @@ export class ActiveSurface {
 
   /** Asks for the gradient of one state. */
   gradientOf(state: number): Wanted {
-    if (state !== this.masked) this.mask.fill(0)[state * (this.context.frame.size + 1)] = 1;
-    this.masked = state;
+    if (state !== this.masked) this.maskOnly(state);
     return this.mask;
+  }
+
+  private maskOnly(state: number): void {
+    this.mask.fill(0)[state * (this.context.frame.size + 1)] = 1;
+    this.masked = state;
   }
 
   updateForce(): void {
     const { frame, nuclei } = this.context;
-    transitionDensity(frame.eigenbasis.rows(), this.state, this.state, frame.size, this.density);
+    kernels.stateDensity(
+      frame.eigenbasis.rows().byteOffset + 8 * frame.size * this.state,
+      this.density.byteOffset,
+      frame.size,
+    );
     frame.force(this.density, 1, nuclei.force);
   }
 

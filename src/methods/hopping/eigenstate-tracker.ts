@@ -5,13 +5,14 @@ import { kernels } from '../../math/kernels.ts';
 
 /** Relates the eigenstates at the end of a step to those at its start. */
 export class EigenstateTracker {
-  /** After `compare`: the old eigenstates, as rows, in the new working basis. */
+  /** After `match`: the old eigenstates, as rows, in the new working basis. */
   readonly oldRows: Float64Array;
-  /** After `compare`: ⟨old eigenstate|new eigenstate⟩. */
+  /** After `match`: ⟨old eigenstate|new eigenstate⟩. */
   readonly overlap: Float64Array;
-  /** After `compare`: for each new eigenstate, the old one that it continues. */
+  /** After `match`: for each new eigenstate, the old one that it continues. */
   readonly ancestor: Int32Array;
   private readonly frame: Frame;
+  private matched = false;
 
   constructor(frame: Frame, store: Store) {
     this.frame = frame;
@@ -23,10 +24,13 @@ export class EigenstateTracker {
   /** Call before the frame moves. */
   remember(): void {
     kernels.copy(this.frame.eigenbasis.rows().byteOffset, this.oldRows.byteOffset, this.oldRows.length);
+    this.matched = false;
   }
 
   /** Call once the frame has moved. */
-  compare(): void {
+  match(): void {
+    if (this.matched) return;
+    this.matched = true;
     const { frame, oldRows, overlap } = this;
     if (frame.overlap) {
       kernels.multiply(oldRows.byteOffset, frame.overlap.byteOffset, overlap.byteOffset, frame.size);
@@ -38,6 +42,15 @@ export class EigenstateTracker {
 
   /** The new eigenstate that continues `state`. It is another only if two states have crossed within the step. */
   successor(state: number): number {
-    return this.ancestor[state] === state ? state : this.ancestor.indexOf(state);
+    const { frame, oldRows } = this;
+    if (!frame.overlap) {
+      // Nearly always, one product settles it.
+      const rows = frame.eigenbasis.rows();
+      let kept = 0;
+      for (let k = state * frame.size; k < (state + 1) * frame.size; k++) kept += oldRows[k] * rows[k];
+      if (kept * kept > 0.5) return state;
+    }
+    this.match();
+    return this.ancestor.indexOf(state);
   }
 }

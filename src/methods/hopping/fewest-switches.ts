@@ -1,7 +1,8 @@
 import { population, project, setToState } from '../../electronic/amplitudes.ts';
 import type { Frame } from '../../electronic/frame.ts';
 import type { QuasiDiabaticStep } from '../../electronic/step.ts';
-import type { Store } from '../../electronic/store.ts';
+import type { Random } from '../../math/random.ts';
+import type { TrajectoryContext } from '../method.ts';
 import type { EigenstateTracker } from './eigenstate-tracker.ts';
 
 /** Re(a* b c), for the given states of three arrays of amplitudes. */
@@ -25,8 +26,16 @@ export class FewestSwitches {
   private readonly column: Float64Array;
   private readonly row: Float64Array;
   private readonly flux: Float64Array;
+  private readonly random: Random;
+  /**
+   * A uniform number divided by the probability of not having hopped since it was drawn; a hop comes when that reaches
+   * 1 (Parker and Schiltz, J. Chem. Phys. 153, 174109 (2020)). A seed then gives much the same hops at any step.
+   */
+  private readonly luck: Float64Array;
 
-  constructor(frame: Frame, step: QuasiDiabaticStep, tracker: EigenstateTracker, store: Store) {
+  constructor({ frame, store, random }: TrajectoryContext, step: QuasiDiabaticStep, tracker: EigenstateTracker) {
+    this.random = random;
+    this.luck = store.floats('hopThreshold', 1);
     this.frame = frame;
     this.step = step;
     this.tracker = tracker;
@@ -36,19 +45,34 @@ export class FewestSwitches {
     this.flux = store.scratch(frame.size);
   }
 
+  /** Call at the start of a trajectory. */
+  reset(): void {
+    this.luck[0] = this.random.uniform();
+  }
+
   /**
-   * The state on which to end the step, for a trajectory that began it on `active`. `before` and `after` are the
-   * amplitudes of the eigenstates, and `draw` is uniform on (0, 1).
+   * The state on which to end the step, for a trajectory that began it on `active`, whose successor is `staying`.
+   * `before` and `after` are the amplitudes of the eigenstates.
    */
-  choose(active: number, before: Float64Array, after: Float64Array, dt: number, draw: number): number {
-    const staying = this.tracker.successor(active);
+  choose(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): number {
     const held = population(before, active);
     // With two states the sum rule alone fixes the flux.
-    if (this.frame.size === 2) return draw * held < held - population(after, staying) ? 1 - staying : staying;
+    const leaving =
+      this.flux.length === 2 ? held - population(after, staying) : this.outflow(active, staying, before, after, dt);
+    if (!(leaving > 0)) return staying;
+    const left = held - leaving;
+    if (this.luck[0] * held >= left) return this.target(staying);
+    this.luck[0] *= held / left;
+    return staying;
+  }
 
-    let remaining = draw * Math.max(held, this.outflow(active, staying, before, after, dt));
-    for (let b = 0; b < this.flux.length; b++) {
-      remaining -= this.flux[b];
+  private target(staying: number): number {
+    const { flux } = this;
+    this.reset();
+    if (flux.length === 2) return 1 - staying;
+    let remaining = this.random.uniform() * flux.reduce((sum, part) => sum + part);
+    for (let b = 0; b < flux.length; b++) {
+      remaining -= flux[b];
       if (remaining < 0) return b;
     }
     return staying;
@@ -57,6 +81,7 @@ export class FewestSwitches {
   /** Fills `flux` with what leaves the active state for each other one, and returns the total. */
   private outflow(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): number {
     const { probe, column, row, flux, step } = this;
+    this.tracker.match();
     const { oldRows, ancestor } = this.tracker;
     const newRows = this.frame.eigenbasis.rows();
     setToState(oldRows, active, probe);

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { expand, population, project, setToState, stateOverlap } from '../../electronic/amplitudes.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
+import { kernels } from '../../math/kernels.ts';
 import { choice, quantity, section } from '../../options/fields.ts';
 import { defineMethod, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
 import { ActiveSurface } from './active-surface.ts';
@@ -48,10 +49,10 @@ class FsshTrajectory implements Trajectory {
     this.step = new QuasiDiabaticStep(frame, store);
     this.surface = new ActiveSurface(context);
     this.tracker = new EigenstateTracker(frame, store);
-    this.switches = new FewestSwitches(frame, this.step, this.tracker, store);
+    this.switches = new FewestSwitches(context, this.step, this.tracker);
     this.amplitudes = store.floats('amplitudes', 2 * frame.size);
     this.before = store.scratch(2 * frame.size);
-    this.after = store.scratch(2 * frame.size);
+    this.after = store.floats('eigenstateAmplitudes', 2 * frame.size);
   }
 
   *start(): Steps {
@@ -64,25 +65,25 @@ class FsshTrajectory implements Trajectory {
       left -= population(this.after, state);
       if (left < 0) break;
     }
+    this.switches.reset();
     yield* this.surface.enter(state);
   }
 
   *advance(): Steps {
-    const { clock, frame, nuclei, random } = this.context;
+    const { clock, frame, nuclei } = this.context;
     const { step, surface, tracker, amplitudes, before, after } = this;
     const { dt } = clock;
     const decoheres = this.options.decoherence === 'energy';
     while (clock.tick()) {
       const active = surface.state;
       tracker.remember();
-      project(frame.eigenbasis.vectors(), amplitudes, before);
+      kernels.copy(after.byteOffset, before.byteOffset, after.length);
       nuclei.kickAndDrift(dt);
       if (step.move(nuclei.position, surface.gradientOf(active))) yield;
       step.propagate(amplitudes, dt);
       project(frame.eigenbasis.vectors(), amplitudes, after);
-      tracker.compare();
-      const target = this.switches.choose(active, before, after, dt, random.uniform());
       const staying = tracker.successor(active);
+      const target = this.switches.choose(active, staying, before, after, dt);
       if (staying === active) surface.updateForce();
       else yield* surface.relabel(staying);
       nuclei.kick(dt);
@@ -129,7 +130,6 @@ class FsshTrajectory implements Trajectory {
     this.surface.populations(basis, out);
     if (estimator === 'active' || basis === system.eigenbasis) return;
     const rows = frame.eigenbasis.rows();
-    project(rows, this.amplitudes, inEigenbasis);
     for (let i = 0; i < out.length; i++) {
       let coherences = population(inBasis, i);
       for (let k = 0; k < out.length; k++)

@@ -83,10 +83,7 @@ class MultiStateMash implements Trajectory {
       project(frame.eigenbasis.vectors(), amplitudes, projected);
       const target = mostPopulated(projected);
       if (target === active) surface.updateForce();
-      else {
-        tracker.compare();
-        yield* surface.relabel(tracker.successor(active));
-      }
+      else yield* surface.relabel(tracker.successor(active));
       nuclei.kick(dt);
       if (target !== surface.state) yield* this.hop(target);
     }
