@@ -4,4 +4,5 @@ export { computePoint, type Point } from './api/compute-point.ts';
 export type { Job, JobOptions } from './api/open-job.ts';
 export { type RunOptions, runJob } from './api/run-job.ts';
 export { InputError } from './base/errors.ts';
+export type { Position, StateMatrix, UserModel } from './models/user/interface.ts';
 export type { Populations, Results, Series, Summary } from './run/results.ts';

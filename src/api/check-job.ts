@@ -3,6 +3,7 @@ import { resolveJob } from '../job/resolved.ts';
 import { stepBefore, totalSteps } from '../methods/time-grid.ts';
 import { secondsPerStep } from '../run/estimate.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
+import { verifyMatter } from './verify-matter.ts';
 
 export interface JobCheck {
   /** The job with its defaults filled in, and all quantities but times in atomic units. */
@@ -26,7 +27,8 @@ export interface JobCheck {
 export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck> {
   return withJob(given, options, ({ job, matter }) => {
     const plan = buildPlan(job, matter);
-    const check = { job: resolveJob(job, plan), notes: matter.notes ?? [], warnings: job.context.warnings };
+    const notes = [...(matter.notes ?? []), ...verifyMatter(plan)];
+    const check = { job: resolveJob(job, plan), notes, warnings: job.context.warnings };
     const { method, trajectories, problem } = plan;
     if (method.kind === 'solver') return check;
     const steps = totalSteps(problem.time);

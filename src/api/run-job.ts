@@ -1,6 +1,6 @@
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../base/errors.ts';
 import { packagePath } from '../base/package.ts';
 import { buildPlan } from '../job/build.ts';
@@ -9,6 +9,7 @@ import { claimFolder } from '../run/folder.ts';
 import type { Results } from '../run/results.ts';
 import { runPlan } from '../run/run.ts';
 import { type Job, type JobOptions, type Opening, withJob } from './open-job.ts';
+import { verifyMatter } from './verify-matter.ts';
 
 const MOST_WORKERS = 1024;
 
@@ -28,10 +29,15 @@ export async function runOpening(given: Job, options: RunOptions & Opening): Pro
   }
   return withJob(given, { ...options, scratch: out && resolve(out, 'scratch') }, ({ job, matter, scratch }) => {
     const plan = buildPlan(job, matter);
+    verifyMatter(plan);
     const resolved = resolveJob(job, plan);
     if (out !== undefined) {
       const copies = inputCopies(job);
       claimFolder(out, formatJob(resolved, copies));
+      for (const [file, path] of matter.importedFiles ?? []) {
+        if (!path.startsWith(`..${sep}`)) copies.set(file, join('inputs', path));
+        else job.context.warnings.push(`The run keeps no copy of ${path}, which lies outside the model's folder.`);
+      }
       for (const [file, copy] of copies) {
         mkdirSync(dirname(join(out, copy)), { recursive: true });
         copyFileSync(file, join(out, copy));

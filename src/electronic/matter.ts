@@ -63,6 +63,13 @@ interface MatterBase {
   readonly explicitStates?: ExplicitStates;
   /** Lines for `check`, such as which program was found where. */
   readonly notes?: readonly string[];
+  /** Files that the job's input file draws on, each with its path from that file's folder. A run keeps copies. */
+  readonly importedFiles?: ReadonlyMap<string, string>;
+  /**
+   * Tests a model that the user wrote, before the run, at positions that trial trajectories reached. It throws at a
+   * fault, and otherwise gives lines for `check`.
+   */
+  verify?(visited: readonly Float64Array[]): readonly string[];
 }
 
 /** The electrons and nuclei, before any dressing: a diabatic model, or a source of adiabatic states. */

@@ -8,7 +8,7 @@ const LARGEST_TABLE = 64;
 
 export interface NumberTable {
   readonly file: string;
-  /** The cells of the last line of text above the numbers, if there is one. */
+  /** The last line of text or comment above the numbers that has a cell for each column, if there is one. */
   readonly header: readonly string[] | undefined;
   /** There is at least one, and all have the same length. */
   readonly rows: readonly (readonly number[])[];
@@ -37,15 +37,15 @@ function isText(cells: readonly string[]): boolean {
 export function parseTable(text: string, file: string): NumberTable {
   const rows: number[][] = [];
   const lines: number[] = [];
-  let header: string[] | undefined;
+  const headings: string[][] = [];
   for (const [index, content] of text.split('\n').entries()) {
     const line = index + 1;
     const cells = cellsOf(content);
-    if (cells.length === 0) continue;
-    if (rows.length === 0 && isText(cells)) {
-      header = cells;
+    if (rows.length === 0 && (cells.length === 0 || isText(cells))) {
+      headings.push(cellsOf(content.replace(/^[\s#!]+/, '')));
       continue;
     }
+    if (cells.length === 0) continue;
     const row = cells.map((cell, k) => numberAt(cell || undefined, file, line, `column ${k + 1}`));
     if (rows.length > 0 && row.length !== rows[0].length) {
       const counts = `this row has ${row.length} columns, but the first (line ${lines[0]}) has ${rows[0].length}.`;
@@ -57,6 +57,7 @@ export function parseTable(text: string, file: string): NumberTable {
   if (rows.length === 0) {
     throw fileError(file, undefined, 'there are no rows of numbers. Separate the columns by spaces, tabs or commas.');
   }
+  const header = headings.findLast((cells) => cells.length === rows[0].length && isText(cells));
   return { file, header, rows, lines };
 }
 
