@@ -5,10 +5,12 @@ import { numberAt, readText, words } from './text.ts';
 
 /** In MiB. */
 const LARGEST_TABLE = 64;
+/** A spreadsheet's failed cell, which must not pass for a comment. */
+const ERROR_CELL = /(?:^|[\s,;"])(#(?:N\/A|NAME\?|(?:DIV\/0|VALUE|REF|NUM|NULL)!))/;
 
 export interface NumberTable {
   readonly file: string;
-  /** The last line of text or comment above the numbers that has a cell for each column, if there is one. */
+  /** The last line of text, or else of comment, above the numbers that has a cell for each column, if there is one. */
   readonly header: readonly string[] | undefined;
   /** There is at least one, and all have the same length. */
   readonly rows: readonly (readonly number[])[];
@@ -38,11 +40,15 @@ export function parseTable(text: string, file: string): NumberTable {
   const rows: number[][] = [];
   const lines: number[] = [];
   const headings: string[][] = [];
+  const comments: string[][] = [];
   for (const [index, content] of text.split('\n').entries()) {
     const line = index + 1;
+    const [, failed] = ERROR_CELL.exec(content) ?? [];
+    if (failed) throw fileError(file, line, `${failed} is a spreadsheet's error, not a number. Correct that cell.`);
     const cells = cellsOf(content);
     if (rows.length === 0 && (cells.length === 0 || isText(cells))) {
-      headings.push(cellsOf(content.replace(/^[\s#!]+/, '')));
+      if (cells.length > 0) headings.push(cells);
+      else comments.push(cellsOf(content.replace(/^[\s#!]+/, '')));
       continue;
     }
     if (cells.length === 0) continue;
@@ -57,7 +63,7 @@ export function parseTable(text: string, file: string): NumberTable {
   if (rows.length === 0) {
     throw fileError(file, undefined, 'there are no rows of numbers. Separate the columns by spaces, tabs or commas.');
   }
-  const header = headings.findLast((cells) => cells.length === rows[0].length && isText(cells));
+  const header = [...comments, ...headings].findLast((cells) => cells.length === rows[0].length && isText(cells));
   return { file, header, rows, lines };
 }
 

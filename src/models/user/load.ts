@@ -33,8 +33,7 @@ export function describeThrow(error: unknown, files: readonly string[], doing: s
 }
 
 /** As CommonJS, with every line where it was. */
-function compile(file: string): string {
-  const source = readText(file, LARGEST_MODULE).replace(/^#!/, '//');
+function compile(source: string, file: string): string {
   try {
     const { code } = transform(source, {
       transforms: extname(file).endsWith('ts') ? ['typescript', 'imports'] : ['imports'],
@@ -42,8 +41,16 @@ function compile(file: string): string {
     });
     return code.replace(/\bimport\.meta\b/g, '__importMeta');
   } catch (error) {
+    const { pos = 0, loc } = error as { pos?: number; loc?: { line: number } };
+    // Sucrase blames the head of an arrow function for any fault in its body, so the body is read again alone.
+    const head = /^(?:[:,][^\n]*?|\)\s*(?::[^\n]*?)?)?=>\s*/.exec(source.slice(pos));
+    if (head) {
+      const body = source.slice(pos + head[0].length);
+      const breaks = source.slice(0, pos + head[0].length).replace(/[^\n]/g, '');
+      compile(breaks + (body.startsWith('{') ? 'async function body()' : '') + body, file);
+    }
     const cause = messageOf(error).replace(/\.? \(\d+:\d+\)$/, '');
-    throw fileError(file, (error as { loc?: { line: number } }).loc?.line, `syntax error: ${cause}. Correct it.`);
+    throw fileError(file, loc?.line, `syntax error: ${cause}. Correct it.`);
   }
 }
 
@@ -76,7 +83,8 @@ class Loader {
       __dirname: dirname(file),
       __importMeta: { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) },
     };
-    const code = `(${Object.keys(scope).join(', ')}) => ${mayAwait ? 'async ' : ''}() => {${compile(file)}\n}`;
+    const body = compile(readText(file, LARGEST_MODULE).replace(/^#!/, '//'), file);
+    const code = `(${Object.keys(scope).join(', ')}) => ${mayAwait ? 'async ' : ''}() => {${body}\n}`;
     return runInThisContext(code, { filename: file })(...Object.values(scope))();
   }
 
