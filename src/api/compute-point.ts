@@ -4,9 +4,8 @@ import type { Dressing } from '../electronic/frame.ts';
 import { asSource } from '../electronic/model-source.ts';
 import { allPairs, type Request, type Result } from '../electronic/source.ts';
 import { validateResult } from '../electronic/validate-result.ts';
-import { buildSystem } from '../job/build.ts';
+import { buildNuclei, buildSystem } from '../job/build.ts';
 import { symmetricEigen } from '../math/symmetric.ts';
-import { nuclearDistribution } from '../sampling/start.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 
 /** The most numbers that the coupling vectors of one point may hold. */
@@ -49,8 +48,9 @@ function polaritonEnergies(dressing: Dressing, energies: Float64Array, dipoles: 
 /** Computes all that the job's system gives, at the centre of `initial.nuclei` or else at its geometry. */
 export function computePoint(given: Job, options: JobOptions = {}): Promise<Point> {
   return withJob(given, options, async ({ job, matter }) => {
-    const { dressing } = buildSystem(job, matter);
-    const position = nuclearDistribution(job.initial?.nuclei ?? { fixed: {} }, matter.coordinates).centre;
+    const system = buildSystem(job, matter);
+    const { dressing } = system;
+    const position = buildNuclei(job, system).centre;
     const source = asSource(matter);
     const { states: n, gives } = source;
     try {

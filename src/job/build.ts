@@ -8,8 +8,9 @@ import type { Matter, MatterContext } from '../electronic/matter.ts';
 import { inCavity } from '../light/cavity.ts';
 import { parseQuantity, unitsOf } from '../math/units.ts';
 import type { Method, Problem, StateIndex } from '../methods/method.ts';
-import { type TimeGrid, timeGrid } from '../methods/time-grid.ts';
+import { stepBefore, type TimeGrid, timeGrid } from '../methods/time-grid.ts';
 import { layoutOf, type Plan } from '../run/plan.ts';
+import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution } from '../sampling/start.ts';
 import { settleMethod } from './compatibility.ts';
 import type { Written } from './document.ts';
@@ -20,6 +21,8 @@ const MOST_CELLS = 1e7;
 const DEFAULT_OUTPUTS = 200;
 /** Above this many states, a diagonalisation at every output would outweigh a mean-field run. */
 const CHEAP_TO_DIAGONALISE = 32;
+/** Wells are followed exactly, but their couplings act as kicks, which resonate as ω · step nears π and 2π. */
+const MOST_PHASE_PER_STEP = 2;
 
 function required<Value>(value: Value | undefined, key: readonly string[], example: string): Value {
   if (value === undefined) throw new InputError(`this key is missing. Add it, as in ${key.at(-1)}: ${example}`, key);
@@ -46,7 +49,36 @@ function findState(label: string, system: System): StateIndex {
   throw new InputError(`unknown state "${label}"; states count from 0. ${suggest(label, known)}`, ['initial', 'state']);
 }
 
-function buildTime(job: ParsedJob, method: Method): TimeGrid {
+/** Where the nuclei start. A job with no `initial` has them at rest at the geometry. */
+export function buildNuclei({ initial }: ParsedJob, system: System): NuclearDistribution {
+  if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
+  const { basis, state } = findState(initial.state, system);
+  const diabatic = system.bases[basis].name === 'diabatic';
+  const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
+  return nuclearDistribution(initial.nuclei, system.matter, diabat);
+}
+
+function timeUnit(job: ParsedJob, key: 'step' | 'end'): Plan['timeUnit'] {
+  const { unit: name = 'au' } = parseQuantity((job.document.written.time as Written)[key] as string, 'time');
+  return { name, size: unitsOf('time')[name] };
+}
+
+function requireResolvedModes(job: ParsedJob, { coordinates }: System, step: number): void {
+  const fastest = coordinates.frequencies?.reduce((a, b) => Math.max(a, b), 0) ?? 0;
+  if (fastest * step <= MOST_PHASE_PER_STEP * (1 + 1e-9)) return;
+  const { name, size } = timeUnit(job, 'step');
+  const longest = MOST_PHASE_PER_STEP / fastest / size;
+  // Rounded down, so that the step which the message gives is accepted.
+  const digit = 10 ** (Math.floor(Math.log10(longest)) - 2);
+  throw new InputError(
+    `the fastest mode, at ${brief(fastest)} hartree, is too fast for this step: ω · step is ${brief(fastest * step)}, ` +
+      `and the limit is ${MOST_PHASE_PER_STEP}. The largest step allowed is ${brief(digit * Math.floor(longest / digit))} ${name}. ` +
+      'Shorten the step or, for a bath, use fewer modes or set bath.highest.',
+    ['time', 'step'],
+  );
+}
+
+function buildTime(job: ParsedJob, system: System, method: Method): TimeGrid {
   const { end, output, step: given } = required(job.time, ['time'], '{ step: 0.5 fs, end: 100 fs }');
   const step =
     method.kind === 'solver' ? (given ?? end / DEFAULT_OUTPUTS) : required(given, ['time', 'step'], '0.5 fs');
@@ -56,12 +88,8 @@ function buildTime(job: ParsedJob, method: Method): TimeGrid {
     const message = `the run would take ${brief(end / grid.step)} steps; the limit is 1e9. Check the units of step, output and end.`;
     throw new InputError(message, ['time']);
   }
+  if (method.kind !== 'solver') requireResolvedModes(job, system, stepBefore(grid, 1));
   return grid;
-}
-
-function timeUnit(job: ParsedJob): Plan['timeUnit'] {
-  const { unit: name = 'au' } = parseQuantity((job.document.written.time as Written).end as string, 'time');
-  return { name, size: unitsOf('time')[name] };
 }
 
 function chooseBases(job: ParsedJob, { system, initialState }: Problem, method: Method): number[] {
@@ -88,8 +116,8 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
   const problem: Problem = {
     system,
     initialState: findState(initial.state, system),
-    initialNuclei: nuclearDistribution(initial.nuclei, system.coordinates),
-    time: buildTime(job, method),
+    initialNuclei: buildNuclei(job, system),
+    time: buildTime(job, system, method),
   };
   const plan: Plan = {
     problem,
@@ -98,7 +126,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     trajectories: job.trajectories ?? (matter.external ? 1 : 1000),
     seed: job.seed,
     bases: chooseBases(job, problem, method),
-    timeUnit: timeUnit(job),
+    timeUnit: timeUnit(job, 'end'),
   };
   const { cells } = layoutOf(plan);
   if (cells > MOST_CELLS) {

@@ -1,6 +1,20 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
+import { frenkel } from './frenkel.ts';
+import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
+import { spinBoson } from './spin-boson.ts';
 import { tully1, tully2, tully3 } from './tully.ts';
 import { userModels } from './user/index.ts';
 
-export const models: readonly MatterDefinition[] = [shinMetiu, tully1, tully2, tully3, ...userModels];
+export const models: readonly MatterDefinition[] = [
+  shinMetiu,
+  tully1,
+  tully2,
+  tully3,
+  spinBoson,
+  frenkel,
+  dimer,
+  fmo7,
+  fmo8,
+  ...userModels,
+];

@@ -1,9 +1,10 @@
 // `initial.nuclei`: the ways in which the nuclei can start.
 import { z } from 'zod';
 import { InputError } from '../base/errors.ts';
-import type { Coordinates } from '../electronic/matter.ts';
+import type { Coordinates, Matter } from '../electronic/matter.ts';
 import { exactlyOne, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+import { boltzmannOptions, thermalDistribution, wignerOptions } from './thermal.ts';
 
 const position = oneOrMany(quantity('length', 'One value for each coordinate. By default, the geometry.')).optional();
 const momentum = oneOrMany(real('One value for each coordinate, or one for all. By default, zero.')).optional();
@@ -19,6 +20,8 @@ const kinds = {
   })
     .describe('A Gaussian wavepacket; trajectories sample its Wigner function.')
     .optional(),
+  wigner: wignerOptions.optional(),
+  boltzmann: boltzmannOptions.optional(),
 };
 
 export const nucleiOptions = z
@@ -42,10 +45,7 @@ function perCoordinate(
   );
 }
 
-export function nuclearDistribution(
-  options: z.output<typeof nucleiOptions>,
-  coordinates: Coordinates,
-): NuclearDistribution {
+function placedDistribution(options: z.output<typeof nucleiOptions>, coordinates: Coordinates): NuclearDistribution {
   const size = coordinates.masses.length;
   const key = ['initial', 'nuclei', options.gaussian ? 'gaussian' : 'fixed'];
   const given = options.gaussian ?? options.fixed;
@@ -65,4 +65,15 @@ export function nuclearDistribution(
     positionSpread: sigma,
     momentumSpread: sigma.map((spread) => (spread > 0 ? 0.5 / spread : 0)),
   });
+}
+
+/** `diabat` is the initial electronic state, if that is one of a model's diabats. */
+export function nuclearDistribution(
+  options: z.output<typeof nucleiOptions>,
+  matter: Matter,
+  diabat?: number,
+): NuclearDistribution {
+  if (options.wigner) return thermalDistribution('wigner', options.wigner, matter, diabat);
+  if (options.boltzmann) return thermalDistribution('boltzmann', options.boltzmann, matter, diabat);
+  return placedDistribution(options, matter.coordinates);
 }

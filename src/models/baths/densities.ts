@@ -1,0 +1,94 @@
+// Spectral densities, all in one convention: J(ω) = (π/2) Σ c²/ω δ(ω − ω_k), for modes of unit mass.
+
+export interface SpectralDensity {
+  /** J(ω), for ω ≥ 0. */
+  at(frequency: number): number;
+  /** (1/π) ∫ J/ω from 0 to this frequency, which may be infinite: the Σ c²/2ω² of the modes below it. */
+  reorganizationBelow(frequency: number): number;
+  /** Where J ends, or infinity. */
+  readonly highest: number;
+}
+
+export function debyeDensity(reorganization: number, cutoff: number): SpectralDensity {
+  return {
+    at: (w) => (2 * reorganization * cutoff * w) / (w * w + cutoff * cutoff),
+    reorganizationBelow: (w) => (2 / Math.PI) * reorganization * Math.atan(w / cutoff),
+    highest: Infinity,
+  };
+}
+
+export function ohmicDensity(reorganization: number, cutoff: number): SpectralDensity {
+  return {
+    at: (w) => Math.PI * reorganization * (w / cutoff) * Math.exp(-w / cutoff),
+    reorganizationBelow: (w) => -reorganization * Math.expm1(-w / cutoff),
+    highest: Infinity,
+  };
+}
+
+/** One mode under Ohmic friction, whether underdamped or overdamped. */
+export function brownianDensity(reorganization: number, frequency: number, friction: number): SpectralDensity {
+  const square = frequency * frequency;
+  const overdamping = friction * friction - 4 * square;
+  const root = Math.sqrt(Math.abs(overdamping));
+  /** ∫ dv/(v² + overdamping) from v to infinity. */
+  const tail = (v: number): number => {
+    if (overdamping === 0) return 1 / v;
+    return (overdamping > 0 ? Math.atan(root / v) : Math.atanh(root / v)) / root;
+  };
+  return {
+    at: (w) => (2 * reorganization * square * friction * w) / ((w * w - square) ** 2 + (friction * w) ** 2),
+    // The integrand splits into two parts that are elementary in ω − Ω²/ω and in ω + Ω²/ω.
+    reorganizationBelow: (w) =>
+      (reorganization / Math.PI) * (Math.atan2(friction, square / w - w) + friction * tail(w + square / w)),
+    highest: Infinity,
+  };
+}
+
+/** Straight lines from J(0) = 0 through the points, whose frequencies rise from above zero. It ends at the last. */
+export function interpolatedDensity(frequencies: readonly number[], values: readonly number[]): SpectralDensity {
+  const x = [0, ...frequencies];
+  const y = [0, ...values];
+  const highest = x[x.length - 1];
+  const slope = (k: number): number => (y[k + 1] - y[k]) / (x[k + 1] - x[k]);
+  const withinPiece = (k: number, w: number): number =>
+    (slope(k) * (w - x[k]) + (k === 0 ? 0 : (y[k] - slope(k) * x[k]) * Math.log1p((w - x[k]) / x[k]))) / Math.PI;
+  const before = [0];
+  for (let k = 0; k + 1 < x.length; k++) before.push(before[k] + withinPiece(k, x[k + 1]));
+  const pieceOf = (w: number): number => {
+    let low = 0;
+    for (let high = x.length - 1; high - low > 1; ) {
+      const middle = (low + high) >> 1;
+      if (x[middle] <= w) low = middle;
+      else high = middle;
+    }
+    return low;
+  };
+  return {
+    at(w) {
+      const k = pieceOf(w);
+      return w > highest ? 0 : y[k] + slope(k) * (w - x[k]);
+    },
+    reorganizationBelow(w) {
+      const k = pieceOf(w);
+      return before[k] + withinPiece(k, Math.min(w, highest));
+    },
+    highest,
+  };
+}
+
+/** The same density, ending at `highest`. What lay above is dropped, not shared out. */
+export function truncated(density: SpectralDensity, highest: number): SpectralDensity {
+  return {
+    at: (w) => (w > highest ? 0 : density.at(w)),
+    reorganizationBelow: (w) => density.reorganizationBelow(Math.min(w, highest)),
+    highest: Math.min(highest, density.highest),
+  };
+}
+
+export function scaled(density: SpectralDensity, strength: number): SpectralDensity {
+  return {
+    at: (w) => strength * density.at(w),
+    reorganizationBelow: (w) => strength * density.reorganizationBelow(w),
+    highest: density.highest,
+  };
+}
