@@ -1,10 +1,13 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
+import { morseModels } from './morse.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
 import { tully1, tully2, tully3 } from './tully.ts';
 import { userModels } from './user/index.ts';
+import { vibronic } from './vibronic/index.ts';
+import { vibronicPresets } from './vibronic/presets.ts';
 
 export const models: readonly MatterDefinition[] = [
   shinMetiu,
@@ -16,5 +19,8 @@ export const models: readonly MatterDefinition[] = [
   dimer,
   fmo7,
   fmo8,
+  vibronic,
+  ...vibronicPresets,
+  ...morseModels,
   ...userModels,
 ];

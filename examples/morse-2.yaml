@@ -1,0 +1,6 @@
+# Photodissociation on the second Morse model, by spin mapping.
+system: { model: morse-2 }
+method: spin-lsc
+initial: { state: diabat0, nuclei: { gaussian: { sigma: 0.0707107 } } }
+time: { step: 5, end: 3500, output: 50 }
+trajectories: 10000

@@ -1,0 +1,48 @@
+import { expect, it } from 'vitest';
+import { runJob } from '../src/index.ts';
+import { populationGap } from '../test/support/jobs.ts';
+import { EXACT_CURVES, errorAgainst } from '../test/support/model-curves.ts';
+
+/** Enough of each for a standard error near 0.005. */
+const TRAJECTORIES = { ehrenfest: 2000, fssh: 4000, 'spin-lsc': 6000, 'gamma-sqc': 6000, 'ms-mash': 8000 };
+
+it.for(Object.keys(EXACT_CURVES))('each method against the exact curves: %s', async (name, context) => {
+  const reference = EXACT_CURVES[name](context);
+  const found = {};
+  for (const [method, trajectories] of Object.entries(TRAJECTORIES)) {
+    found[method] = await errorAgainst(reference, method, trajectories);
+  }
+  const cell = ({ rms, largest, noise }) => `${rms.toFixed(3)} / ${largest.toFixed(3)} (± ${noise.toFixed(4)})`;
+  console.log(name, Object.fromEntries(Object.entries(found).map(([method, errors]) => [method, cell(errors)])));
+  // These are approximations, but if none of them comes near, the model is not that of the reference.
+  expect(Math.min(...Object.values(found).map(({ rms }) => rms))).toBeLessThan(0.04);
+});
+
+it.for(['morse-1', 'morse-2'])('exact on %s', async (name, context) => {
+  const { largest } = await errorAgainst(EXACT_CURVES[name](context), 'exact');
+  console.log(name, largest);
+  expect(largest).toBeLessThan(3e-4);
+});
+
+const AT_THE_LIMIT = {
+  // The fastest modes stand at 127.3 and at 8111 cm⁻¹, so that ω · step is 1.99 in both.
+  'spin-boson': {
+    system: { model: 'spin-boson', bath: { debye: { reorganization: 0.125, cutoff: 1 }, modes: 100 } },
+    initial: { state: 'diabat0', nuclei: { wigner: { beta: 0.25 } } },
+    time: (divisor) => ({ step: 1 / 64 / divisor, end: 10, output: 0.5 }),
+  },
+  'fmo-7': {
+    system: { model: 'fmo-7' },
+    initial: { state: 'diabat0', nuclei: { boltzmann: { temperature: '300 K' } } },
+    time: (divisor) => ({ step: `${1.3 / divisor} fs`, end: '520 fs', output: '26 fs' }),
+  },
+};
+
+it.for(Object.keys(AT_THE_LIMIT))('the longest step allowed agrees with a quarter of it: %s', async (name) => {
+  const { time, ...job } = AT_THE_LIMIT[name];
+  const at = (divisor) => runJob({ ...job, method: 'spin-lsc', time: time(divisor), trajectories: 1000 });
+  const [long, short] = [await at(1), await at(4)];
+  const gap = populationGap(long, short, ['diabat0', 'diabat1']);
+  console.log(name, gap, long.summary.energyDrift, short.summary.energyDrift);
+  expect(gap).toBeLessThan(0.005);
+});
