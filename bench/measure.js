@@ -1,14 +1,33 @@
-// Runs one job in a process of its own, as a user would, and reports what it cost.
-import { execFileSync } from 'node:child_process';
+// Runs one job with the command, as a user would, and reports what it cost.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-const self = fileURLToPath(import.meta.url);
+const command = fileURLToPath(new URL('../dist/src/cli/main.js', import.meta.url));
+const reportUsage = `data:text/javascript,process.on('exit', () => console.log(JSON.stringify(process.resourceUsage())))`;
 
-/** CPU and wall seconds, start-up included, and the peak resident memory in MB. */
-export function measure(job, options = {}) {
+/** CPU and wall seconds, start-up included, and the peak resident memory in MB. `job` is a file or an object. */
+export function measure(job, { workers = 1 } = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'quasidyn-bench-'));
+  const file = typeof job === 'string' ? job : join(folder, 'job.json');
+  if (file !== job) writeFileSync(file, JSON.stringify(job));
+  const flags = ['--out', join(folder, 'run'), '--workers', String(workers)];
   const began = performance.now();
-  const printed = execFileSync(process.execPath, [self], { input: JSON.stringify([job, { workers: 1, ...options }]) });
-  return { ...JSON.parse(printed), wall: (performance.now() - began) / 1000 };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [
+    '--import',
+    reportUsage,
+    command,
+    'run',
+    file,
+    ...flags,
+  ]);
+  const wall = (performance.now() - began) / 1000;
+  rmSync(folder, { recursive: true });
+  if (status !== 0) throw new Error(stderr);
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(stdout);
+  return { cpu: (userCPUTime + systemCPUTime) / 1e6, wall, megabytes: maxRSS / 1000 };
 }
 
 /** Microseconds of CPU for each trajectory-step, from two run sizes differenced; the best of `repeats`. */
@@ -17,13 +36,4 @@ export function perStep(job, steps, trajectories, repeats = 3) {
     Math.min(...Array.from({ length: repeats }, () => measure({ ...job, trajectories: count }).cpu));
   const few = Math.ceil(trajectories / 5);
   return (1e6 * (cpu(few + trajectories) - cpu(few))) / (steps * trajectories);
-}
-
-if (process.argv[1] === self) {
-  const { readFileSync } = await import('node:fs');
-  const { runJob } = await import('../dist/src/index.js');
-  const { summary } = await runJob(...JSON.parse(readFileSync(0, 'utf8')));
-  if (summary.trajectories.failed > 0) throw new Error(summary.failures[0].cause);
-  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
-  console.log(JSON.stringify({ cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1000 }));
 }

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { errorCode, InputError, messageOf, SourceError } from '../base/errors.ts';
 import { version } from '../base/package.ts';
@@ -7,6 +8,9 @@ import { addInit } from './commands/init.ts';
 import { addList } from './commands/list.ts';
 import { addPoint } from './commands/point.ts';
 import { addRun } from './commands/run.ts';
+
+// A step is made of many small shared functions, more than V8 inlines by default. The library leaves this to its host.
+setFlagsFromString('--max-inlined-bytecode-size-cumulative=5000');
 
 const program = new Command('quasidyn')
   .description('Nonadiabatic and polariton dynamics by quasi-diabatic propagation.')

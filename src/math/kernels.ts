@@ -8,7 +8,7 @@ type Address = number;
 interface Kernels {
   copy(from: Address, to: Address, length: number): void;
   addScaled(target: Address, addend: Address, scale: number, length: number): void;
-  weightedSquares(values: Address, weights: Address, length: number): number;
+  weightedProduct(a: Address, b: Address, weights: Address, length: number): number;
   kickAndDrift(q: Address, p: Address, force: Address, inverseMass: Address, dt: number, length: number): void;
   kickAndRotate(q: Address, p: Address, force: Address, rotation: Address, dt: number, length: number): void;
   addBaths(q: Address, couplings: Address, layout: Address, values: Address, baths: number, out: Address): void;

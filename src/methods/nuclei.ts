@@ -34,17 +34,26 @@ export class Nuclei {
     kernels.addScaled(this.momentum.byteOffset, this.force.byteOffset, 0.5 * dt, this.size);
   }
 
+  /** momentum += amount · direction */
+  push(direction: Float64Array, amount: number): void {
+    kernels.addScaled(this.momentum.byteOffset, direction.byteOffset, amount, this.size);
+  }
+
+  /** Σ a b / m, for arrays from the store. */
+  inverseMassProduct(a: Float64Array, b: Float64Array): number {
+    return kernels.weightedProduct(a.byteOffset, b.byteOffset, this.inverseMasses.byteOffset, this.size);
+  }
+
   kineticEnergy(): number {
-    return 0.5 * kernels.weightedSquares(this.momentum.byteOffset, this.inverseMasses.byteOffset, this.size);
+    return 0.5 * this.inverseMassProduct(this.momentum, this.momentum);
   }
 
   /** Kinetic energy, and that of the harmonic wells. */
   energy(): number {
     if (!this.wells) return this.kineticEnergy();
     const { stiffness } = this.wells;
-    return (
-      this.kineticEnergy() + 0.5 * kernels.weightedSquares(this.position.byteOffset, stiffness.byteOffset, this.size)
-    );
+    const q = this.position.byteOffset;
+    return this.kineticEnergy() + 0.5 * kernels.weightedProduct(q, q, stiffness.byteOffset, this.size);
   }
 }
 

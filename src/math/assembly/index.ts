@@ -2,4 +2,4 @@ export { addBaths, bathForces } from './bath';
 export { diagonalise } from './eigen';
 export { multiply, multiplyByTranspose, pureDensity, stateDensity, transform, transformByTranspose } from './matrix';
 export { propagate } from './propagate';
-export { addScaled, copy, kickAndDrift, kickAndRotate, weightedSquares } from './vector';
+export { addScaled, copy, kickAndDrift, kickAndRotate, weightedProduct } from './vector';

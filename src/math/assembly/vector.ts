@@ -1,7 +1,6 @@
-// Loops run over whole registers: arrays are padded with zeros past an odd length.
+// Loops run over one or two whole registers at a time. So they take whole arrays only, which are padded with zeros.
 
 export function copy(from: usize, to: usize, length: usize): void {
-  // Four at a time, which the padding allows, so that two states take one pass.
   for (let k: usize = 0; k < length << 3; k += 32) {
     v128.store(to + k, v128.load(from + k));
     v128.store(to + k, v128.load(from + k, 16), 16);
@@ -11,18 +10,21 @@ export function copy(from: usize, to: usize, length: usize): void {
 /** target += scale · addend */
 export function addScaled(target: usize, addend: usize, scale: f64, length: usize): void {
   const s = f64x2.splat(scale);
-  for (let k: usize = 0; k < length << 3; k += 16) {
-    v128.store(target + k, f64x2.add(v128.load(target + k), f64x2.mul(s, v128.load(addend + k))));
+  for (const end = target + (length << 3); target < end; target += 32, addend += 32) {
+    v128.store(target, f64x2.add(v128.load(target), f64x2.mul(s, v128.load(addend))));
+    v128.store(target, f64x2.add(v128.load(target, 16), f64x2.mul(s, v128.load(addend, 16))), 16);
   }
 }
 
-/** Σ weight · value² */
-export function weightedSquares(values: usize, weights: usize, length: usize): f64 {
-  let sum = f64x2.splat(0);
-  for (let k: usize = 0; k < length << 3; k += 16) {
-    const x = v128.load(values + k);
-    sum = f64x2.add(sum, f64x2.mul(f64x2.mul(x, x), v128.load(weights + k)));
+/** Σ weight · a · b */
+export function weightedProduct(a: usize, b: usize, weights: usize, length: usize): f64 {
+  let even = f64x2.splat(0);
+  let odd = even;
+  for (let k: usize = 0; k < length << 3; k += 32) {
+    even = f64x2.add(even, f64x2.mul(f64x2.mul(v128.load(a + k), v128.load(b + k)), v128.load(weights + k)));
+    odd = f64x2.add(odd, f64x2.mul(f64x2.mul(v128.load(a + k, 16), v128.load(b + k, 16)), v128.load(weights + k, 16)));
   }
+  const sum = f64x2.add(even, odd);
   return f64x2.extract_lane(sum, 0) + f64x2.extract_lane(sum, 1);
 }
 

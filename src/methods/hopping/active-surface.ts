@@ -106,7 +106,7 @@ export class ActiveSurface {
   *attemptHop(target: number, reverse: boolean): Steps<boolean> {
     const { nuclei, journal } = this.context;
     const { direction } = this;
-    let aimed = normaliseDirection(direction);
+    let aimed = normaliseDirection(nuclei, direction);
     if (!aimed) {
       journal.count('hops', 'withoutDirection');
       journal.warn(
@@ -115,7 +115,7 @@ export class ActiveSurface {
           'The velocity was used instead; with nuclei at rest, the hop counts as frustrated.',
       );
       this.aimAlongVelocity();
-      aimed = normaliseDirection(direction);
+      aimed = normaliseDirection(nuclei, direction);
     }
     const accepted = aimed && payAlong(nuclei, direction, this.gapTo(target));
     journal.hop(this.state, target, accepted ? 'accepted' : 'frustrated');

@@ -1,6 +1,6 @@
 // Multi-state MASH. Equations are those of Runeson, Fay and Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024).
 import type { z } from 'zod';
-import { expand, population, project, setPopulation } from '../../electronic/amplitudes.ts';
+import { population, project } from '../../electronic/amplitudes.ts';
 import { wantEverything } from '../../electronic/derivatives.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
 import { choice, section } from '../../options/fields.ts';
@@ -39,6 +39,8 @@ class MultiStateMash implements Trajectory {
   private readonly phases: RandomPhases;
   private readonly scale: number;
   private readonly weight: Float64Array;
+  /** 1 from a frustrated hop until the active state is the most populated again. */
+  private readonly reflected: Int32Array;
   /** In the working basis. */
   private readonly amplitudes: Float64Array;
   private readonly projected: Float64Array;
@@ -55,6 +57,7 @@ class MultiStateMash implements Trajectory {
     this.phases = new RandomPhases(context);
     this.scale = estimatorScale(frame.size);
     this.weight = store.floats('weight', 1);
+    this.reflected = store.integers('reflected', 1);
     this.amplitudes = store.floats('amplitudes', 2 * frame.size);
     this.projected = store.scratch(2 * frame.size);
     this.density = store.scratch(frame.size ** 2);
@@ -85,19 +88,24 @@ class MultiStateMash implements Trajectory {
       if (target === active) surface.updateForce();
       else yield* surface.relabel(tracker.successor(active));
       nuclei.kick(dt);
-      if (target !== surface.state) yield* this.hop(target);
+      if (target === surface.state) this.reflected[0] = 0;
+      else yield* this.hop(target);
     }
   }
 
   private *hop(target: number): Steps {
     const { surface, density } = this;
-    const { frame } = this.context;
+    const { frame, nuclei } = this.context;
     if (frame.fetch(surface.couplingsToAll(target))) yield;
     density.fill(0);
     this.addGrowth(surface.state, 1);
     this.addGrowth(target, -1);
     frame.force(density, 0, surface.direction);
-    if (!(yield* surface.attemptHop(target, true))) this.bounce(target);
+    // A frustrated hop is seen a little late, and the populations take as long to cross back. Until they have, the
+    // nuclei are on their way out, and must neither be reflected again nor hop.
+    const approaching = nuclei.inverseMassProduct(surface.direction, nuclei.momentum) >= 0;
+    if (!approaching && this.reflected[0]) return;
+    this.reflected[0] = (yield* surface.attemptHop(target, approaching)) ? 0 : 1;
   }
 
   /** Adds to `density` what turns ∇H into Σ_k Re(c_k* c_a) d_ka, one of the two terms of Eq. 34. */
@@ -115,18 +123,6 @@ class MultiStateMash implements Trajectory {
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) density[i * n + j] += partner[i] * rows[a * n + j] + rows[a * n + i] * partner[j];
     }
-  }
-
-  /**
-   * Reflected at the moment of the crossing, the two populations would by now have parted again as far as they have
-   * overshot. Exchanging them does that to first order, and keeps the active state the most populated.
-   */
-  private bounce(target: number): void {
-    const { projected: c, surface } = this;
-    const overtaken = population(c, surface.state);
-    setPopulation(c, surface.state, population(c, target));
-    setPopulation(c, target, overtaken);
-    expand(this.context.frame.eigenbasis.vectors(), c, this.amplitudes);
   }
 
   /** Eq. 46 */

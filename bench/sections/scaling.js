@@ -1,0 +1,28 @@
+import { fileURLToPath } from 'node:url';
+import { measure, perStep } from '../measure.js';
+import { fmo, spinBoson, tully } from '../workloads.js';
+
+const example = measure(fileURLToPath(new URL('../../examples/cavity-shin-metiu.yaml', import.meta.url)), {
+  workers: 2,
+});
+console.log(`Cavity example on two workers: ${example.wall.toFixed(2)} s, ${example.megabytes.toFixed(0)} MB`);
+
+const [one, two] = [1, 2].map((workers) => measure({ ...fmo('ehrenfest'), trajectories: 8000 }, { workers }).wall);
+console.log(`FMO Ehrenfest: ${one.toFixed(1)} s on one worker, ${two.toFixed(1)} s on two: ${(one / two).toFixed(2)}×`);
+
+const [few, many] = [100, 1000].map((modes) => perStep(spinBoson('ehrenfest', modes), 2000, 200_000 / modes, 2));
+console.log(`Spin-boson Ehrenfest: ${few.toFixed(2)} µs a step with 100 modes, ${many.toFixed(2)} with 1000`);
+
+for (const trajectories of [1e5, 1e6]) {
+  const { megabytes } = measure({ ...tully, time: { step: 25, end: 2500, output: 250 }, trajectories }, { workers: 2 });
+  console.log(`${trajectories} trajectories: ${megabytes.toFixed(0)} MB`);
+}
+
+for (const sites of [25, 50, 100]) {
+  const element = (i, j) => (Math.abs(i - j) === 1 ? '-100 cm-1' : 0);
+  const hamiltonian = Array.from({ length: sites }, (_, i) => Array.from({ length: sites }, (_, j) => element(i, j)));
+  const { system, ...rest } = fmo('ehrenfest');
+  const job = { ...rest, system: { model: 'frenkel', hamiltonian, bath: system.bath }, output: { bases: 'diabatic' } };
+  const cost = perStep(job, 4000, Math.ceil(50_000 / sites ** 2), 2);
+  console.log(`Frenkel chain of ${sites} sites, Ehrenfest: ${cost.toFixed(1)} µs a step`);
+}

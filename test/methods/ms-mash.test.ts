@@ -1,0 +1,65 @@
+import { expect, it } from 'vitest';
+import { estimatorScale } from '../../src/methods/hopping/ms-mash-starts.ts';
+import { advance, drive, handMade, laneOf, run } from '../support/jobs.ts';
+import { compareMash, MASH_FILES } from '../support/mash-peers.ts';
+
+it('has the estimator constants of its paper', () => {
+  expect([2, 3, 4, 8].map(estimatorScale)).toEqual(
+    [2, 2.4, 2.769231, 4.074844].map((value) => expect.closeTo(value, 6)),
+  );
+});
+
+it.each(['cap', 'focused', 'equivariant'])(
+  'is exact for three states with frozen nuclei, from a %s start',
+  async (start) => {
+    const zero = [
+      [0, 0, 0],
+      [0, 0, 0],
+      [0, 0, 0],
+    ];
+    const chain = handMade([1], 3, () => [
+      [
+        [0, 1, 0],
+        [1, 0, 1],
+        [0, 1, 0],
+      ],
+      zero,
+    ]);
+    const initial = { state: 'diabat0', nuclei: { fixed: { position: 0 } } };
+    const job = { method: { name: 'ms-mash', start }, initial, time: { step: 0.5, end: 2 }, trajectories: 8000 };
+    const { times, states } = (await run(job, chain)).populations;
+    for (const [k, t] of times.entries()) {
+      const exact = [Math.cos(t / Math.SQRT2) ** 4, Math.sin(t * Math.SQRT2) ** 2 / 2, Math.sin(t / Math.SQRT2) ** 4];
+      for (const [i, p] of exact.entries()) {
+        expect(Math.abs(states[`diabat${i}`].mean[k] - p)).toBeLessThan(4 * states[`diabat${i}`].error[k] + 1e-12);
+      }
+    }
+  },
+);
+
+it('conserves energy, and stays on the most populated state, through accepted and frustrated hops', async () => {
+  const lane = await laneOf({
+    system: { model: 'fmo-7', bath: { debye: { reorganization: '35 cm-1', cutoff: '106 cm-1' }, modes: 5 } },
+    method: 'ms-mash',
+    initial: { state: 'diabat0', nuclei: { boltzmann: { temperature: '77 K' } } },
+    time: { step: 10, end: 10 },
+  });
+  const populations = new Float64Array(7);
+  await drive(lane, lane.start(1));
+  const energy = lane.trajectory.energy();
+  let overshooting = 0;
+  for (let step = 0; step < 8000; step++) {
+    await advance(lane, 1, 10);
+    lane.trajectory.populations(0, populations);
+    if (lane.trajectory.activeState() !== populations.indexOf(Math.max(...populations))) overshooting++;
+  }
+  const { accepted, frustrated } = lane.context.journal.entries.counts.hops;
+  expect(Math.min(accepted, frustrated)).toBeGreaterThan(3);
+  expect(overshooting).toBeLessThan(4 * frustrated);
+  // A hop that ignored its gap would cost about 5e-4.
+  expect(Math.abs(lane.trajectory.energy() - energy)).toBeLessThan(2e-6);
+});
+
+it.for(MASH_FILES)('agrees with %s', async (file, context) => {
+  await compareMash(context, file, 600, 1);
+});
