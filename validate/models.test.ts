@@ -46,3 +46,13 @@ it.for(Object.keys(AT_THE_LIMIT))('the longest step allowed agrees with a quarte
   console.log(name, gap, long.summary.energyDrift, short.summary.energyDrift);
   expect(gap).toBeLessThan(0.005);
 });
+
+it.for(['fssh', 'ms-mash'])('so it does with hops, within sampling error: %s', async (method) => {
+  const { time, ...job } = AT_THE_LIMIT['spin-boson'];
+  const at = (divisor) => runJob({ ...job, method, time: time(divisor), trajectories: 6000 });
+  const [long, short] = [await at(1), await at(4)];
+  const gap = populationGap(long, short, ['diabat0']);
+  const error = Math.SQRT2 * Math.max(...long.populations.states.diabat0.error);
+  console.log(method, gap, error);
+  expect(gap).toBeLessThan(3 * error);
+});
