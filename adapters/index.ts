@@ -1,5 +1,6 @@
 import type { MatterDefinition } from '../src/electronic/matter.ts';
 import { openMolcas } from './openmolcas/index.ts';
+import { fileDrop, subprocess, zeromq } from './remote/index.ts';
 
 /** Every outside code that a job can name under `system.adapter`. */
-export const adapters: readonly MatterDefinition[] = [openMolcas];
+export const adapters: readonly MatterDefinition[] = [openMolcas, subprocess, zeromq, fileDrop];

@@ -15,7 +15,7 @@ export function secondsOf(written: string): number {
 }
 
 /** It stays text, because a bare number in a resolved job would mean atomic units. */
-function wallTime(help: string) {
+export function wallTime(help: string) {
   const error = `write a time of up to ${LONGEST_HOURS} h in s, min or h, as in "30 min".`;
   return z
     .string({ error })

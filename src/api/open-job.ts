@@ -12,6 +12,8 @@ export type Job = string | Readonly<Record<string, unknown>>;
 export interface JobOptions {
   /** Changes to the job, each as `key.path=value`. */
   readonly set?: readonly string[];
+  /** Receives what the user must know at once, such as where workers are to connect. By default it is printed. */
+  readonly onNotice?: (message: string) => void;
 }
 
 export interface OpenJob {
@@ -24,6 +26,7 @@ export interface Opening extends JobOptions {
   /** Stands in for the job's `system`. */
   readonly matter?: Matter;
   readonly scratch?: string;
+  readonly workers?: number;
 }
 
 /** Reads a job and builds its matter for `use`, then closes the matter. Errors about a key get that key's place. */
@@ -32,11 +35,16 @@ export async function withJob<Value>(
   options: Opening,
   use: (opened: OpenJob) => Value | Promise<Value>,
 ): Promise<Value> {
-  const { set = [], scratch = join(tmpdir(), `quasidyn-${randomUUID()}`) } = options;
+  const {
+    set = [],
+    workers,
+    onNotice: announce = console.error,
+    scratch = join(tmpdir(), `quasidyn-${randomUUID()}`),
+  } = options;
   const document = set.reduce(withSetting, typeof given === 'string' ? readJobFile(given) : jobFromObject(given));
   return locating(document, async () => {
     const job = parseJob(document);
-    const matter = options.matter ?? (await buildMatter(job, { scratch }));
+    const matter = options.matter ?? (await buildMatter(job, { scratch, workers, announce }));
     try {
       return await use({ job, matter, scratch });
     } finally {

@@ -27,26 +27,30 @@ export async function runOpening(given: Job, options: RunOptions & Opening): Pro
   if (!Number.isInteger(workers) || workers < 1 || workers > MOST_WORKERS) {
     throw new InputError(`The number of workers must be a whole number from 1 to ${MOST_WORKERS}.`);
   }
-  return withJob(given, { ...options, scratch: out && resolve(out, 'scratch') }, ({ job, matter, scratch }) => {
-    const plan = buildPlan(job, matter);
-    verifyMatter(plan);
-    const resolved = resolveJob(job, plan);
-    if (out !== undefined) {
-      const copies = inputCopies(job);
-      claimFolder(out, formatJob(resolved, copies));
-      for (const [file, path] of matter.importedFiles ?? []) {
-        if (!path.startsWith(`..${sep}`)) copies.set(file, join('inputs', path));
-        else job.context.warnings.push(`The run keeps no copy of ${path}, which lies outside the model's folder.`);
+  return withJob(
+    given,
+    { ...options, workers, scratch: out && resolve(out, 'scratch') },
+    ({ job, matter, scratch }) => {
+      const plan = buildPlan(job, matter);
+      verifyMatter(plan);
+      const resolved = resolveJob(job, plan);
+      if (out !== undefined) {
+        const copies = inputCopies(job);
+        claimFolder(out, formatJob(resolved, copies));
+        for (const [file, path] of matter.importedFiles ?? []) {
+          if (!path.startsWith(`..${sep}`)) copies.set(file, join('inputs', path));
+          else job.context.warnings.push(`The run keeps no copy of ${path}, which lies outside the model's folder.`);
+        }
+        for (const [file, copy] of copies) {
+          mkdirSync(dirname(join(out, copy)), { recursive: true });
+          copyFileSync(file, join(out, copy));
+        }
       }
-      for (const [file, copy] of copies) {
-        mkdirSync(dirname(join(out, copy)), { recursive: true });
-        copyFileSync(file, join(out, copy));
-      }
-    }
-    const filename = packagePath('dist', 'src', 'job', 'worker.js');
-    const recipe = options.matter ? undefined : { filename, workerData: { job: resolved, scratch } };
-    return runPlan(plan, { folder: out, workers, recipe, onProgress, warnings: job.context.warnings });
-  });
+      const filename = packagePath('dist', 'src', 'job', 'worker.js');
+      const recipe = options.matter ? undefined : { filename, workerData: { job: resolved, scratch } };
+      return runPlan(plan, { folder: out, workers, recipe, onProgress, warnings: job.context.warnings });
+    },
+  );
 }
 
 /** Runs a job. It throws an `InputError`, having run nothing, if the job is at fault. */

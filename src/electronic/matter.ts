@@ -87,6 +87,10 @@ export type Matter = MatterBase &
 export interface MatterContext {
   /** A folder for work files. It need not exist yet, and should be made only when there is work to do. */
   readonly scratch: string;
+  /** The most workers that a source should launch; by default one. */
+  readonly workers?: number;
+  /** Tells the user something that cannot wait for the end of the run. */
+  readonly announce?: (message: string) => void;
 }
 
 /** A model or an adapter, as a job names it. */

@@ -46,6 +46,8 @@ export interface Result {
 }
 
 export interface Source extends Capabilities {
+  /** How many calls it can work on at once, if that is its own affair. It may change during a run. */
+  readonly capacity?: number;
   /** Fails with a `SourceError`. It may be called again before an earlier call has finished. */
   compute(request: Request): Result | Promise<Result>;
   /** Frees what stands behind a handle. */

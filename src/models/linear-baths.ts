@@ -23,7 +23,7 @@ export interface LinearBaths {
 }
 
 class BathPotential implements Potential {
-  private readonly model: LinearBaths;
+  readonly draw?: (random: Random) => void;
   /** H₀ with this trajectory's disorder. */
   private readonly bare: Float64Array;
   private readonly couplings: number;
@@ -33,11 +33,16 @@ class BathPotential implements Potential {
   private readonly dipoles: Float64Array;
 
   constructor(model: LinearBaths, store: Store) {
-    const { states, baths } = model;
+    const { states, baths, hamiltonian, disorder } = model;
     const { workspace } = store;
-    this.model = model;
-    this.bare = store.floats('staticHamiltonian', states * states);
-    this.bare.set(model.hamiltonian);
+    this.bare = disorder ? store.floats('staticHamiltonian', states * states) : store.scratch(states * states);
+    this.bare.set(hamiltonian);
+    this.draw =
+      disorder &&
+      ((random) => {
+        this.bare.set(hamiltonian);
+        for (let i = 0; i < states; i++) this.bare[i * (states + 1)] += disorder[i] * random.normal();
+      });
     this.couplings = workspace.copyOf(baths.flatMap(({ couplings }) => Array.from(couplings))).byteOffset;
     this.values = workspace.copyOf(baths.flatMap(({ operator }) => operator.map(([, , value]) => value))).byteOffset;
     const layout = baths.flatMap(({ couplings, operator }) => [
@@ -50,12 +55,6 @@ class BathPotential implements Potential {
     this.layout = integers.byteOffset;
     this.baths = baths.length;
     this.dipoles = Float64Array.from(model.dipoles ?? []);
-  }
-
-  draw(random: Random): void {
-    const { states, hamiltonian, disorder } = this.model;
-    this.bare.set(hamiltonian);
-    if (disorder) for (let i = 0; i < states; i++) this.bare[i * (states + 1)] += disorder[i] * random.normal();
   }
 
   evaluate(position: Float64Array, hamiltonian: Float64Array, dipoles: Float64Array | undefined): void {

@@ -53,6 +53,7 @@ export async function runStepwise(
         let taken = 0;
         const outcome = await runOne(lane, next++, observer, () => {
           taken++;
+          addLanes();
           onProgress(++done / (steps * plan.trajectories));
         });
         done += steps - taken;
@@ -64,6 +65,15 @@ export async function runStepwise(
       lane.dispose();
     }
   }
-  await Promise.all(Array.from({ length: Math.min(workers, plan.trajectories) }, keepBusy));
+  const lanes: Promise<unknown>[] = [];
+  const faults: unknown[] = [];
+  function addLanes(): void {
+    const wanted = Math.max(workers, plan.problem.system.matter.source?.capacity ?? 0);
+    while (lanes.length < wanted && next < plan.trajectories)
+      lanes.push(keepBusy().catch((fault) => faults.push(fault)));
+  }
+  addLanes();
+  for (const lane of lanes) await lane;
+  if (faults.length > 0) throw faults[0];
   return tally;
 }

@@ -1,13 +1,14 @@
 // Finds and runs outside programs, leaving no process behind.
-import { spawn } from 'node:child_process';
 import { accessSync, closeSync, constants, openSync, statSync } from 'node:fs';
-import type { Socket } from 'node:net';
 import { delimiter, join, resolve } from 'node:path';
-import { errorCode, SourceError } from '../base/errors.ts';
+import { SourceError } from '../base/errors.ts';
+import { endGroup, killGroup, startGroup } from './process-group.ts';
 
 export interface Command {
   readonly program: string;
   readonly arguments: readonly string[];
+  /** Where it runs, if not beside its logs. */
+  readonly cwd?: string;
   /** Laid over the driver's own environment; `undefined` removes a variable. */
   readonly environment?: Readonly<Record<string, string | undefined>>;
 }
@@ -37,58 +38,25 @@ export function findProgram(name: string): string | undefined {
   return folders.map((folder) => resolve(folder, name)).find(isExecutable);
 }
 
-// No exit handler runs when the driver is killed outright or a worker thread is terminated, but its pipes close.
-// This small process is told of each process group as it starts (+) and ends (−), and kills the rest on that sign.
-const WATCHDOG = `
-const groups = new Set();
-require('node:readline').createInterface({ input: process.stdin })
-  .on('line', (line) => (line > 0 ? groups.add(+line) : groups.delete(-line)))
-  .on('close', () => groups.forEach((group) => { try { process.kill(-group, 'SIGKILL'); } catch {} }));`;
-
-let watchdog: Socket | undefined;
-
-function startWatchdog(): Socket {
-  const child = spawn(process.execPath, ['-e', WATCHDOG], {
-    cwd: '/',
-    detached: true,
-    env: { ...process.env, NODE_OPTIONS: '' },
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  const pipe = child.stdin as Socket;
-  const forget = (): void => {
-    if (watchdog === pipe) watchdog = undefined;
-  };
-  child.on('error', forget).on('exit', forget).unref();
-  return pipe.on('error', forget).unref();
-}
-
-function killGroup(group: number | undefined): void {
-  try {
-    if (group !== undefined) process.kill(-group, 'SIGKILL');
-  } catch (error) {
-    // The group has ended already. macOS says EPERM while its members await reaping.
-    if (errorCode(error) !== 'ESRCH' && errorCode(error) !== 'EPERM') throw error;
-  }
-}
-
 /** Runs a program without a shell, in a process group of its own that ends with it. Returns its exit status. */
 export async function runProgram(command: Command, { directory, seconds, cancel }: RunSettings): Promise<number> {
   const { execa } = await import('execa');
   cancel.throwIfAborted();
-  watchdog ??= startWatchdog();
   // Descriptors, not pipes: a log of any size costs the driver nothing, and is whole even if the driver dies.
   const logs = [STDOUT, STDERR].map((name) => openSync(join(directory, name), 'w'));
-  const running = execa(command.program, command.arguments, {
-    cwd: directory,
-    env: { ...command.environment, PWD: directory },
-    // execa's types know no descriptor above 9, though it passes on any.
-    stdio: ['ignore', logs[0] as 3, logs[1] as 4],
-    detached: true,
-    reject: false,
-  });
+  const cwd = command.cwd ?? directory;
+  const running = startGroup(() =>
+    execa(command.program, command.arguments, {
+      cwd,
+      env: { ...command.environment, PWD: cwd },
+      // execa's types know no descriptor above 9, though it passes on any.
+      stdio: ['ignore', logs[0] as 3, logs[1] as 4],
+      detached: true,
+      reject: false,
+    }),
+  );
   for (const log of logs) closeSync(log);
   const group = running.pid;
-  if (group !== undefined) watchdog.write(`${group}\n`);
 
   let late = false;
   const stop = (): void => killGroup(group);
@@ -100,8 +68,7 @@ export async function runProgram(command: Command, { directory, seconds, cancel 
   const { exitCode, signal, originalMessage } = await running;
   clearTimeout(timer);
   cancel.removeEventListener('abort', stop);
-  stop();
-  if (group !== undefined) watchdog?.write(`${-group}\n`);
+  endGroup(group);
 
   cancel.throwIfAborted();
   if (exitCode !== undefined) return exitCode;

@@ -1,0 +1,104 @@
+// What a job says about a system whose electrons are computed by workers.
+import { delimiter, resolve } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../src/base/errors.ts';
+import { packagePath } from '../../src/base/package.ts';
+import { ALL_OFFERS, type Coordinates, type Matter, OFFERS_WITHOUT_DIPOLES } from '../../src/electronic/matter.ts';
+import { choice, count, flag, list, oneOrMany, path, quantity, section, text } from '../../src/options/fields.ts';
+import { type Command, findProgram } from '../../src/transport/program.ts';
+import type { Declared } from '../../src/transport/protocol/hello.ts';
+import type { Courier, Limits } from '../../src/transport/remote-source.ts';
+import { readMolecule } from '../shared/molecule.ts';
+import { moleculeOptions, programOptions, secondsOf, wallTime } from '../shared/options.ts';
+
+export const remoteOptions = section({
+  geometry: moleculeOptions.geometry.optional(),
+  charge: moleculeOptions.charge,
+  masses: oneOrMany(
+    quantity(
+      'mass',
+      'With a geometry, one mass for each atom, or none. Otherwise one for each coordinate.',
+      'positive',
+    ),
+  ).optional(),
+  states: count('How many states the workers compute.', 1, 1000),
+  gives: list(choice(ALL_OFFERS, 'One kind of data.'), 0, ALL_OFFERS.length)
+    .describe('What the workers give, besides energies.')
+    .default([...OFFERS_WITHOUT_DIPOLES]),
+  dipoleAxes: count('The components of the dipole. By default 3 for a molecule, and otherwise 1.', 1, 3).optional(),
+  scattering: flag('Whether to report channels, split where the only coordinate is zero.').default(false),
+  settings: z
+    .record(z.string(), z.unknown(), { error: 'a map is needed here.' })
+    .describe('Passed on to the workers untouched.')
+    .default({}),
+  timeLimit: programOptions.timeLimit,
+  wait: wallTime('How long to wait when there is no worker, in s, min or h.').prefault('5 min'),
+  replyLimit: count('The largest reply that is accepted, in MiB.', 1, 1024).default(128),
+});
+
+export const commandOption = oneOrMany(
+  z.preprocess((word) => (typeof word === 'number' ? String(word) : word), text('One word.')),
+  1000,
+).describe('The worker: a program and its arguments, as a list. No shell is used.');
+export const directoryOption = path("Where the command runs. By default, the job file's folder.").prefault('.');
+export const formatOption = choice(['msgpack', 'json'], 'The format of request and reply files.').default('msgpack');
+
+/** The command of a worker, with the Python library within its reach. */
+export function workerCommand([name, ...words]: readonly string[], cwd: string): Command {
+  const program = findProgram(name.includes('/') ? resolve(cwd, name) : name);
+  if (program === undefined) {
+    const remedy = /\s/.test(name)
+      ? 'Write a command as a list of words, as in [python3, worker.py].'
+      : 'Install it, or give its path.';
+    throw new InputError(`"${name}" is ${name.includes('/') ? 'not an executable file' : 'not on PATH'}. ${remedy}`, [
+      'system',
+      'command',
+    ]);
+  }
+  const PYTHONPATH = [process.env.PYTHONPATH, packagePath('adapters', 'python')].filter(Boolean).join(delimiter);
+  // A driver that is itself a worker must not pass its own driver's address on.
+  return {
+    program,
+    arguments: words,
+    cwd,
+    environment: { PYTHONPATH, QUASIDYN_ADDRESS: undefined, QUASIDYN_KEYS: undefined },
+  };
+}
+
+type Options = z.output<typeof remoteOptions>;
+
+function coordinatesOf({ geometry, charge, masses }: Options): Coordinates {
+  if (geometry !== undefined) {
+    const molecule = readMolecule({ geometry, charge, masses });
+    return { masses: molecule.masses, symbols: molecule.symbols, geometry: molecule.geometry };
+  }
+  if (masses) return { masses: Float64Array.from(masses) };
+  throw new InputError('give a geometry for a molecule, or masses, one for each coordinate.', ['system']);
+}
+
+/** Matter whose source is whatever answers `connect`'s courier. Nothing is started until the first request. */
+export async function remoteMatter(
+  options: Options,
+  note: string,
+  connect: (declared: Declared, limits: Limits) => Promise<Courier>,
+): Promise<Matter> {
+  const { states, gives, settings, charge, scattering } = options;
+  const coordinates = coordinatesOf(options);
+  const { symbols, masses } = coordinates;
+  if (scattering && masses.length > 1)
+    throw new InputError('channels need a single coordinate. Remove this key.', ['system', 'scattering']);
+  const dipoleAxes = gives.includes('dipoles') ? (options.dipoleAxes ?? (symbols ? 3 : 1)) : 0;
+  const declared = { states, gives, dipoleAxes, coordinates: masses.length };
+  const limits = {
+    time: secondsOf(options.timeLimit),
+    wait: secondsOf(options.wait),
+    reply: options.replyLimit * 2 ** 20,
+  };
+  const { RemoteSource } = await import('../../src/transport/remote-source.ts');
+  const source = new RemoteSource(
+    declared,
+    { states, settings, ...(symbols && { symbols, charge }) },
+    await connect(declared, limits),
+  );
+  return { coordinates, scattering, source, external: true, notes: [note] };
+}

@@ -1,0 +1,143 @@
+// The two transports in which a request and its reply are files.
+import { randomBytes } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { existsSync } from 'node:fs';
+import { mkdir, mkdtemp, readFile, rename, rm, rmdir, stat, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import type { FSWatcher } from 'chokidar';
+import { messageOf, SourceError } from '../base/errors.ts';
+import type { Result } from '../electronic/source.ts';
+import { lastWords } from './children.ts';
+import { type Command, runProgram, STDERR } from './program.ts';
+import { decode, encode, type Format, oversized } from './protocol/codec.ts';
+import type { Call, Courier, Limits } from './remote-source.ts';
+
+/** Network disks send no events, so awaited files are also looked for this often. */
+const POLL_MILLISECONDS = 250;
+
+async function readReplyFile(call: Call, file: string, format: Format, limit: number): Promise<Result> {
+  const { size } = await stat(file).catch(() => {
+    throw new SourceError('output', `The worker wrote no ${basename(file)}.`);
+  });
+  if (size > limit) throw oversized(size, limit);
+  const reply = decode(await readFile(file), format);
+  if ((reply.id ?? call.id) !== call.id) throw new SourceError('output', `${basename(file)} answers another request.`);
+  return call.read(reply);
+}
+
+/** Tracks the calls under way, so that closing can end them and wait for them to tidy up. */
+function closable(send: (call: Call, cancel: AbortSignal) => Promise<Result>, tidy: () => Promise<unknown>): Courier {
+  const closing = new AbortController();
+  const running = new Set<Promise<Result>>();
+  setMaxListeners(0, closing.signal);
+  return {
+    send(call) {
+      const sending = send(call, closing.signal).catch((error) => {
+        // What is not the worker's fault is the disk's, and no other request would fare better.
+        throw error instanceof SourceError ? error : new SourceError('unavailable', messageOf(error));
+      });
+      running.add(sending);
+      return sending.finally(() => running.delete(sending));
+    },
+    async close() {
+      closing.abort(new SourceError('unavailable', 'The workers were stopped with the run.'));
+      await Promise.allSettled(running);
+      await tidy();
+    },
+  };
+}
+
+/** Runs the command once for each request, in a folder that is kept only if it fails. */
+export function commandCourier(command: Command, format: Format, scratch: string, limits: Limits): Courier {
+  async function send(call: Call, cancel: AbortSignal): Promise<Result> {
+    await mkdir(scratch, { recursive: true });
+    const directory = await mkdtemp(join(scratch, 'request-'));
+    const [request, reply] = ['request', 'reply'].map((name) => join(directory, `${name}.${format}`));
+    let failed = false;
+    try {
+      await writeFile(request, encode(call.message(), format));
+      const words = [...command.arguments, request, reply];
+      const status = await runProgram(
+        { ...command, arguments: words },
+        { directory, seconds: limits.time, cancel },
+      ).catch((error) => {
+        throw error instanceof SourceError
+          ? new SourceError(error.kind, `The command failed: ${error.message}`)
+          : error;
+      });
+      if (status === 0) return await readReplyFile(call, reply, format, limits.reply);
+      throw new SourceError('unknown', `The command ended with status ${status}.${lastWords(join(directory, STDERR))}`);
+    } catch (error) {
+      failed = !cancel.aborted;
+      if (error instanceof SourceError && failed) error.files ??= directory;
+      throw error;
+    } finally {
+      if (!failed) await rm(directory, { recursive: true, force: true });
+    }
+  }
+  return closable(send, () => rmdir(scratch).catch(() => {}));
+}
+
+/** Leaves requests in a folder, for workers that run elsewhere. A reply is read only once its marker exists. */
+export function fileDropCourier(folder: string, format: Format, limits: Limits): Courier {
+  const run = randomBytes(6).toString('hex');
+  const awaited = new Map<string, () => void>();
+  let watching: Promise<FSWatcher> | undefined;
+
+  async function watchFolder(): Promise<FSWatcher> {
+    await mkdir(folder, { recursive: true });
+    const { watch } = await import('chokidar');
+    const watcher = watch(folder, { depth: 0, ignored: (path) => path !== folder && !awaited.has(path) });
+    return watcher.on('add', (path) => awaited.get(path)?.()).on('error', () => {});
+  }
+
+  function marker(done: string, request: string, cancel: AbortSignal): Promise<void> {
+    const began = performance.now();
+    let claimed: number | undefined;
+    return new Promise((resolve, reject) => {
+      const end = (error?: unknown): void => {
+        clearInterval(poll);
+        awaited.delete(done);
+        if (error) reject(error);
+        else resolve();
+      };
+      const poll = setInterval(() => {
+        const now = performance.now();
+        if (!existsSync(request)) claimed ??= now;
+        if (existsSync(done)) end();
+        else if (cancel.aborted) end(cancel.reason);
+        else if (claimed === undefined && now - began > 1000 * limits.wait) {
+          const cause = `No worker took or answered a request in ${folder} within ${limits.wait} s.`;
+          end(new SourceError('unavailable', `${cause} Start one, or raise system.wait.`));
+        } else if (claimed !== undefined && now - claimed > 1000 * limits.time) {
+          const cause = `The worker that took ${basename(request)} gave no reply in ${limits.time} s.`;
+          end(new SourceError('timeout', `${cause} If it needs longer, raise timeLimit.`));
+        }
+      }, POLL_MILLISECONDS);
+      awaited.set(done, end);
+    });
+  }
+
+  async function send(call: Call, cancel: AbortSignal): Promise<Result> {
+    watching ??= watchFolder();
+    await watching;
+    const name = join(folder, `${run}-${call.id}`);
+    const [request, claimed, reply] = ['request', 'claimed', 'reply'].map((part) => `${name}.${part}.${format}`);
+    let unwanted = [request, claimed, reply, `${name}.done`];
+    try {
+      await writeFile(`${name}.part`, encode(call.message(), format));
+      await rename(`${name}.part`, request);
+      await marker(`${name}.done`, request, cancel);
+      return await readReplyFile(call, reply, format, limits.reply).catch(async (error) => {
+        // The evidence stays, under a name that no worker will take up again.
+        await rename(request, claimed).catch(() => {});
+        unwanted = [`${name}.done`];
+        if (error instanceof SourceError) error.files ??= reply;
+        throw error;
+      });
+    } finally {
+      for (const file of unwanted) await rm(file, { force: true });
+    }
+  }
+  return closable(send, async () => (await watching?.catch(() => undefined))?.close());
+}

@@ -1,0 +1,153 @@
+import { SourceError } from '../base/errors.ts';
+import type { Capabilities, Handle, Offer, Request, Result, Source } from '../electronic/source.ts';
+import { type Message, PROTOCOL_VERSION } from './protocol/codec.ts';
+import { handleIn, type Reply, readReply, type Wavefunction } from './protocol/reply.ts';
+
+/** A long-lived worker, as far as its handles go. */
+export interface Holder {
+  /** How many wavefunctions it keeps for us. */
+  held: number;
+  /** Handles that it has yet to be told to release. */
+  readonly released: Handle[];
+}
+
+/** One calculation, on its way to whichever worker will do it. */
+export interface Call {
+  readonly id: number;
+  /** The worker that keeps the wavefunction which this call continues. */
+  readonly holder: Holder | undefined;
+  message(worker?: Holder): Message;
+  /** Checks the reply and takes it in. */
+  read(reply: Message, worker?: Holder): Result;
+}
+
+/** One way of getting calls to workers. */
+export interface Courier {
+  readonly capacity?: number;
+  send(call: Call): Promise<Result>;
+  close(): Promise<void>;
+}
+
+/** In seconds and bytes. */
+export interface Limits {
+  /** For one calculation. */
+  readonly time: number;
+  /** For a worker to turn up. */
+  readonly wait: number;
+  readonly reply: number;
+}
+
+interface Kept {
+  readonly wavefunction: Wavefunction;
+  cache?: { readonly worker: Holder; readonly handle: Handle };
+}
+
+/** The first byte of an exported wavefunction, which is also the version of that format. */
+const [AS_BYTES, AS_TEXT] = [1, 2];
+
+function reference(kept: Kept | undefined, worker: Holder | undefined): Message | undefined {
+  if (!kept) return undefined;
+  return kept.cache && kept.cache.worker === worker
+    ? { handle: kept.cache.handle }
+    : { wavefunction: kept.wavefunction };
+}
+
+/** A source behind the worker protocol. It keeps every wavefunction's bytes itself, so no worker is indispensable. */
+export class RemoteSource implements Source {
+  readonly states: number;
+  readonly dipoleAxes: number;
+  readonly gives: readonly Offer[];
+  private readonly system: Message;
+  private readonly courier: Courier;
+  private readonly kept = new Map<Handle, Kept>();
+  private serial = 0;
+
+  constructor({ states, dipoleAxes, gives }: Capabilities, system: Message, courier: Courier) {
+    this.states = states;
+    this.dipoleAxes = dipoleAxes;
+    this.gives = gives;
+    this.system = system;
+    this.courier = courier;
+  }
+
+  get capacity(): number | undefined {
+    return this.courier.capacity;
+  }
+
+  async compute(request: Request): Promise<Result> {
+    const [guess, previous] = [request.guess, request.overlapWith].map((handle) =>
+      handle === undefined ? undefined : this.behind(handle),
+    );
+    const { gradients, couplings, dipoles, dipoleDerivatives } = request;
+    const id = ++this.serial;
+    const position = Array.from(request.position);
+    const asked = { system: this.system, position, gradients, couplings, dipoles, dipoleDerivatives };
+    return this.courier.send({
+      id,
+      holder: (previous ?? guess)?.cache?.worker,
+      message: (worker) => ({
+        type: 'compute',
+        version: PROTOCOL_VERSION,
+        id,
+        ...asked,
+        guess: reference(guess, worker),
+        overlapWith: reference(previous, worker),
+        release: worker?.released.splice(0) ?? [],
+      }),
+      read: (reply, worker) => {
+        const handle = handleIn(reply);
+        const cache = worker && handle !== undefined ? { worker, handle } : undefined;
+        let read: Reply;
+        try {
+          read = readReply(reply, request, this);
+        } catch (error) {
+          cache?.worker.released.push(cache.handle);
+          throw error;
+        }
+        if (cache) cache.worker.held++;
+        const { wavefunction, ...result } = read;
+        return { ...result, handle: this.keep({ wavefunction, cache }) };
+      },
+    });
+  }
+
+  private keep(kept: Kept): Handle {
+    this.kept.set(++this.serial, kept);
+    return this.serial;
+  }
+
+  private behind(handle: Handle): Kept {
+    const kept = this.kept.get(handle);
+    if (!kept) throw new SourceError('input', `The wavefunction ${handle} is unknown, or has been released.`);
+    return kept;
+  }
+
+  release(handle: Handle): void {
+    const kept = this.kept.get(handle);
+    this.kept.delete(handle);
+    if (!kept?.cache) return;
+    kept.cache.worker.held--;
+    kept.cache.worker.released.push(kept.cache.handle);
+    // A call that is still queued then sends the bytes instead.
+    kept.cache = undefined;
+  }
+
+  exportHandle(handle: Handle): Uint8Array {
+    const { wavefunction } = this.behind(handle);
+    return Buffer.concat([
+      Uint8Array.of(typeof wavefunction === 'string' ? AS_TEXT : AS_BYTES),
+      Buffer.from(wavefunction),
+    ]);
+  }
+
+  importHandle(bytes: Uint8Array): Handle {
+    if (bytes[0] !== AS_BYTES && bytes[0] !== AS_TEXT)
+      throw new SourceError('input', "This is not a worker's wavefunction.");
+    const content = Buffer.from(bytes.subarray(1));
+    return this.keep({ wavefunction: bytes[0] === AS_TEXT ? content.toString() : content });
+  }
+
+  close(): Promise<void> {
+    return this.courier.close();
+  }
+}

@@ -1,0 +1,99 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { rmdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { messageOf } from '../base/errors.ts';
+import type { Child, Children } from './children.ts';
+import type { CurveKeys } from './curve.ts';
+import type { Crew, Link, WorkerPool } from './worker-pool.ts';
+import { Door } from './zeromq-door.ts';
+
+const FREE_LOOPBACK_PORT = 'tcp://127.0.0.1:*';
+const HUNG_UP = 'Its connection closed, as it also does at a reply far beyond system.replyLimit.';
+
+export interface ZeromqSettings {
+  readonly address: string;
+  /** Holds the address, with its port, for as long as the run listens. */
+  readonly addressFile: string;
+  readonly replyLimit: number;
+  readonly curve?: { readonly file: string; readonly keys: CurveKeys };
+  /** Set if the driver launches workers. */
+  readonly children?: Children;
+  announce(message: string): void;
+}
+
+/** Workers that connect over ZeroMQ, of their own accord or launched by us. */
+export function zeromqCrew({ address, addressFile, replyLimit, curve, children, announce }: ZeromqSettings): Crew {
+  const doors = new Set<Door>();
+  let bound: string | undefined;
+
+  async function open(pool: WorkerPool): Promise<void> {
+    const links = new Map<string, Link>();
+    const linkTo = (peer: string): Link => {
+      const link = links.get(peer) ?? {
+        launched: false,
+        send: (bytes) => door.send(peer, bytes),
+        drop: () => links.delete(peer),
+      };
+      links.set(peer, link);
+      return link;
+    };
+    const lose = (peer: string): void => {
+      pool.lose(linkTo(peer), HUNG_UP);
+      links.delete(peer);
+    };
+    const door = new Door(
+      { receive: (peer, message) => pool.receive(linkTo(peer), message), lose },
+      replyLimit,
+      curve?.keys,
+    );
+    doors.add(door);
+    bound = await door.open(address);
+    mkdirSync(dirname(addressFile), { recursive: true });
+    writeFileSync(addressFile, `${bound}\n`);
+    if (!children) announce(`Waiting for workers at ${bound}`);
+  }
+
+  // A launched worker gets a port of its own, which is how we know whose process to end when it hangs.
+  function launch(pool: WorkerPool, children: Children): Link {
+    let child: Child | undefined;
+    let identity = '';
+    const receive = (peer: string, message: Buffer): void => {
+      identity ||= peer;
+      if (peer === identity) pool.receive(link, message);
+    };
+    const lose = (peer: string): unknown => peer === identity && child?.kill();
+    const door = new Door({ receive, lose }, replyLimit, curve?.keys);
+    const files = children.makeFolder();
+    const drop = (): void => {
+      child?.kill();
+      door.close();
+      doors.delete(door);
+    };
+    const link: Link = { launched: true, files, send: (bytes) => door.send(identity, bytes), drop };
+    doors.add(door);
+    door
+      .open(FREE_LOOPBACK_PORT)
+      .then((own) => {
+        if (bound !== undefined)
+          child = children.start(files, false, { QUASIDYN_ADDRESS: own, QUASIDYN_KEYS: curve?.file });
+        return child?.ended ?? 'The run is over.';
+      })
+      .catch(messageOf)
+      .then((cause) => pool.lose(link, cause));
+    return link;
+  }
+
+  return {
+    whereabouts: () => `at ${bound}`,
+    open,
+    launch: children && ((pool) => launch(pool, children)),
+    async close() {
+      if (bound !== undefined) rmSync(addressFile, { force: true });
+      bound = undefined;
+      await children?.close();
+      for (const door of doors) door.close();
+      // This fails, as it should, if a log is kept there.
+      await rmdir(dirname(addressFile)).catch(() => {});
+    },
+  };
+}
