@@ -115,17 +115,30 @@ function basisSize({ shells }: Basis): number {
   return shells.reduce((size, shell) => size + shell.functions.length, 0);
 }
 
-/** ⟨μ of `bra`|ν of `ket`⟩ at [μ][ν]. */
-export function basisOverlap(bra: Basis, ket: Basis): Matrix {
-  const overlap = new Matrix(basisSize(bra), basisSize(ket));
+function integrals(bra: Basis, ket: Basis, blockOf: (a: PlacedShell, b: PlacedShell) => Float64Array): Matrix {
+  const matrix = new Matrix(basisSize(bra), basisSize(ket));
   const ketShells = place(ket);
   for (const a of place(bra)) {
     for (const b of ketShells) {
-      const block = monomialOverlaps(a, b);
+      const block = blockOf(a, b);
       for (const mu of a.functions) {
-        for (const nu of b.functions) overlap.set(mu.index, nu.index, contract(mu.angular, block, nu.angular));
+        for (const nu of b.functions) matrix.set(mu.index, nu.index, contract(mu.angular, block, nu.angular));
       }
     }
   }
-  return overlap;
+  return matrix;
+}
+
+/** ⟨μ of `bra`|ν of `ket`⟩ at [μ][ν]. */
+export function basisOverlap(bra: Basis, ket: Basis): Matrix {
+  return integrals(bra, ket, monomialOverlaps);
+}
+
+/** ⟨μ|x|ν⟩ at [μ][ν] along one axis. With x = B + (x − B), the second term raises a power of the ket at B. */
+export function basisPosition(basis: Basis, axis: number): Matrix {
+  return integrals(basis, basis, (a, b) => {
+    const powers = b.powers.map(([x, y, z]): Powers => [x + +(axis === 0), y + +(axis === 1), z + +(axis === 2)]);
+    const raised = monomialOverlaps(a, { ...b, l: b.l + 1, powers });
+    return monomialOverlaps(a, b).map((overlap, at) => raised[at] + b.centre[axis] * overlap);
+  });
 }

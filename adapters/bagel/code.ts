@@ -1,0 +1,41 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { casscfLevel } from '../shared/casscf.ts';
+import type { FileCode } from '../shared/file-source.ts';
+import { GUESS, readDeck, type Setup } from './deck.ts';
+import { checkRun } from './log.ts';
+import { type Files, readResult } from './result.ts';
+
+/** BAGEL starts MPI even as one process. Whichever MPI it was built with, these keep it off the network. */
+const LOCAL_MPI = {
+  UCX_TLS: 'self,sm',
+  HWLOC_COMPONENTS: '-gl',
+  I_MPI_FABRICS: 'shm',
+  OMPI_MCA_ess_singleton_isolated: '1',
+  OMPI_MCA_pml: 'ob1',
+  OMPI_MCA_btl: 'self',
+  OMPI_MCA_oob_tcp_if_include: 'lo',
+};
+
+export function filesIn(directory: string): Files {
+  return (name) => (existsSync(join(directory, name)) ? readFileSync(join(directory, name), 'utf8') : undefined);
+}
+
+export function bagelCode(setup: Setup, template: string, program: string): Omit<FileCode, 'gives'> {
+  const deck = readDeck(template, setup);
+  const { OMP_NUM_THREADS = '1', BAGEL_NUM_THREADS = OMP_NUM_THREADS } = process.env;
+  const environment = { ...LOCAL_MPI, OMP_NUM_THREADS, BAGEL_NUM_THREADS };
+  return {
+    name: 'BAGEL',
+    level: `BAGEL ${casscfLevel(setup)}, fitted with ${setup.fittingBasis.toUpperCase()}`,
+    states: setup.space.states,
+    dipoleAxes: 3,
+    restartFiles: { [`${GUESS}.archive`]: 'job.archive' },
+    deck: (request) => ({ 'job.json': deck(request) }),
+    command: () => ({ program, arguments: ['job.json'], environment }),
+    async read(output, request) {
+      checkRun(output);
+      return readResult(output.stdout, filesIn(output.directory), setup, request);
+    },
+  };
+}

@@ -1,0 +1,107 @@
+// From a request to a BAGEL input deck.
+import { parse } from 'yaml';
+import { fileError, messageOf } from '../../src/base/errors.ts';
+import { suggest } from '../../src/base/nearest.ts';
+import type { Request } from '../../src/electronic/source.ts';
+import { type CasscfSetup, casscfValues } from '../shared/casscf.ts';
+import { type Placeholders, readTemplate, type Values } from '../shared/template.ts';
+
+export interface Setup extends CasscfSetup {
+  readonly fittingBasis: string;
+}
+
+/** BAGEL adds `.archive`. */
+export const GUESS = 'guess';
+
+const PLACEHOLDERS: Placeholders = {
+  values: [
+    'geometry',
+    'basis',
+    'fittingBasis',
+    'charge',
+    'unpairedElectrons',
+    'inactiveOrbitals',
+    'activeOrbitals',
+    'states',
+  ],
+  sections: { cold: [], restart: ['orbitalFile'], gradients: ['state'], couplings: ['bra', 'ket'] },
+  optional: ['closedShellCharge'],
+};
+
+/** BAGEL ignores a misspelt key. These are the ones that it reads and that leave the output as it is understood here. */
+const KEYS: ReadonlyMap<unknown, string> = new Map([
+  ['molecule', 'basis df_basis angstrom geometry schwarz_thresh thresh_overlap'],
+  ['hf', 'charge maxiter maxiter_scf thresh thresh_scf diis_start diis_size levelshift'],
+  ['load_ref', 'file continue_geom'],
+  ['forces', 'export dipole grads'],
+  ['force', 'target maxziter'],
+  ['nacme', 'target target2 nacmtype maxziter'],
+  [
+    'casscf',
+    'charge nspin nstate nclosed nact active thresh thresh_micro thresh_microstep thresh_fci thresh_overlap maxiter ' +
+      'maxiter_micro maxiter_fci fci_algorithm davidson_subspace nguess print_thresh natocc',
+  ],
+  ['print', 'file orbitals'],
+  ['save_ref', 'file'],
+]);
+
+type Block = Readonly<Record<string, unknown>>;
+
+function deckValues(setup: Setup, request: Request): Values {
+  const { molecule, fittingBasis, space } = setup;
+  const atoms = molecule.symbols.map((atom, at) => ({ atom, xyz: [...request.position.subarray(3 * at, 3 * at + 3)] }));
+  return {
+    ...casscfValues(setup, request, GUESS),
+    geometry: JSON.stringify(atoms),
+    fittingBasis,
+    charge: molecule.charge,
+    unpairedElectrons: space.multiplicity - 1,
+    gradients: request.gradients.map((state) => ({ state })),
+    couplings: request.couplings.map(([bra, ket]) => ({ bra, ket })),
+  };
+}
+
+function checkKeys(block: Block): void {
+  const known = KEYS.get(block.title)?.split(' ');
+  if (known === undefined) throw new Error(`"${block.title}" is not a known title. Use "force" or "nacme".`);
+  const unknown = Object.keys(block).find((key) => key !== 'title' && !known.includes(key));
+  if (unknown !== undefined) {
+    throw new Error(`"${unknown}" is not a supported key of "${block.title}". ${suggest(unknown, known)}`);
+  }
+}
+
+/** The blocks for BAGEL from a filled template, which is read as YAML for the sake of comments and trailing commas. */
+function assemble(text: string, cold: boolean): Block[] {
+  const blocks: Block[] = parse(text, { prettyErrors: false })?.bagel;
+  // `forces` hands on no orbitals, so CASSCF runs again. It finds the same signs only if it starts from the same guess.
+  const order = ['molecule', cold ? 'hf' : 'load_ref', 'forces', 'casscf', 'print', 'save_ref'].join(', ');
+  if (!Array.isArray(blocks) || blocks.map((block) => block?.title).join(', ') !== order) {
+    throw new Error(`the blocks under "bagel" must be ${order}, in that order.`);
+  }
+  const [molecule, guess, forces, casscf, ...rest] = blocks;
+  if (!Array.isArray(forces.grads)) throw new Error('"forces" needs a list under "grads".');
+  const grads: Block[] = forces.grads;
+  for (const block of [...blocks, ...grads]) checkKeys(block);
+  if (grads.some(({ title, nacmtype }) => title === 'nacme' && nacmtype !== 'full')) {
+    throw new Error('only "nacmtype": "full" gives the coupling that agrees with the overlaps.');
+  }
+  return [molecule, guess, ...(grads.length > 0 ? [{ ...forces, method: [casscf] }] : []), casscf, ...rest];
+}
+
+/** Tries the template at once, both cold and restarted, so that its faults show before any calculation. */
+export function readDeck(file: string, setup: Setup): (request: Request) => string {
+  const template = readTemplate(file, PLACEHOLDERS);
+  const deck = (request: Request): string => {
+    const bagel = assemble(template(deckValues(setup, request)), request.guess === undefined);
+    return `${JSON.stringify({ bagel }, null, 1)}\n`;
+  };
+  const position = new Float64Array(3 * setup.molecule.symbols.length);
+  const trial: Request = { position, gradients: [0, 1], couplings: [[0, 1]], dipoles: true, dipoleDerivatives: false };
+  try {
+    deck(trial);
+    deck({ ...trial, guess: 0 });
+  } catch (error) {
+    throw fileError(file, undefined, `this makes no valid deck: ${messageOf(error)} Compare the built-in template.`);
+  }
+  return deck;
+}

@@ -1,0 +1,46 @@
+import { packagePath } from '../../src/base/package.ts';
+import { defineMatter } from '../../src/electronic/matter.ts';
+import type { Offer } from '../../src/electronic/source.ts';
+import { section } from '../../src/options/fields.ts';
+import { activeSpace } from '../shared/active-space.ts';
+import { casscfOptions } from '../shared/casscf.ts';
+import { readMolecule } from '../shared/molecule.ts';
+import { basisOption, secondsOf } from '../shared/options.ts';
+
+const gives: readonly Offer[] = ['gradients', 'couplings', 'overlaps', 'dipoles'];
+
+export const bagel = defineMatter({
+  name: 'bagel',
+  summary: 'State-averaged CASSCF from BAGEL, with density fitting',
+  gives,
+  papers: ['Shiozaki, WIREs Comput. Mol. Sci. 8, e1331 (2018)'],
+  options: section({
+    ...casscfOptions,
+    fittingBasis: basisOption
+      .describe('The basis set for density fitting, by its name in BAGEL.')
+      .prefault('tzvpp-jkfit'),
+  }),
+  async create(options, { scratch }) {
+    const molecule = readMolecule(options);
+    const { basis, fittingBasis, template = packagePath('templates', 'bagel.input') } = options;
+    const setup = { molecule, basis, fittingBasis, space: activeSpace(molecule, options) };
+    // Loaded here, so that jobs on models start without them.
+    const [{ locateProgram }, { FileSource }, { bagelCode }, { checkLibrary }] = await Promise.all([
+      import('../shared/program.ts'),
+      import('../shared/file-source.ts'),
+      import('./code.ts'),
+      import('./library.ts'),
+    ]);
+    const program = locateProgram(options.program, 'BAGEL', 'BAGEL (on Debian, the package bagel)');
+    checkLibrary(program, setup);
+    const code = { ...bagelCode(setup, template, program), gives };
+    const source = new FileSource(code, scratch, secondsOf(options.timeLimit));
+    const { masses, symbols, geometry } = molecule;
+    return {
+      coordinates: { masses, symbols, geometry },
+      source,
+      external: true,
+      notes: [`${code.level}, run as ${program}`],
+    };
+  },
+});
