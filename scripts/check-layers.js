@@ -7,6 +7,7 @@ const layers = [
   ['src/index.ts', 'src/api'],
   ['src/report'],
   ['src/job'],
+  ['src/verify'],
   ['src/run'],
   ['adapters'],
   ['src/methods'],

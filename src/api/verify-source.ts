@@ -1,0 +1,12 @@
+import { buildNuclei, buildSystem } from '../job/build.ts';
+import { type Verification, verify } from '../verify/verify.ts';
+import { type Job, type JobOptions, withJob } from './open-job.ts';
+
+/** Checks the signs and units of the job's source by finite differences, around the geometry of `computePoint`. */
+export function verifySource(given: Job, options: JobOptions = {}): Promise<Verification> {
+  return withJob(given, options, ({ job, matter }) => {
+    const position = buildNuclei(job, buildSystem(job, matter)).centre;
+    const { charge } = (job.system?.options ?? {}) as { charge?: number };
+    return verify(matter, { position, seed: job.seed, charge });
+  });
+}
