@@ -1,12 +1,12 @@
 // The runner for every code that is driven through files: one fresh folder and one run of the program per request.
 import { setMaxListeners } from 'node:events';
 import { mkdir, mkdtemp, readFile, rm, rmdir, writeFile } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { messageOf, SourceError } from '../../src/base/errors.ts';
 import type { Capabilities, Handle, Offer, Request, Result, Source } from '../../src/electronic/source.ts';
 import { stateOverlap, type Wavefunction } from '../../src/orbitals/wavefunction.ts';
 import { type Command, runProgram, STDERR, STDOUT } from '../../src/transport/program.ts';
-import { pack, type Saved, unpack } from './handles.ts';
+import { type Files, isInside, pack, readFolder, type Saved, unpack } from './handles.ts';
 
 /** A finished run of the program. */
 export interface Output {
@@ -21,19 +21,29 @@ export interface Reading extends Pick<Result, 'energies' | 'gradients' | 'coupli
   readonly wavefunction: Wavefunction;
 }
 
-/** All that is particular to one code. */
-export interface FileCode extends Capabilities {
+interface Code<Read> extends Capabilities {
   readonly name: string;
   /** The molecule and the level of theory. Handles pass only between sources that agree in it. */
   readonly level: string;
+  /** `work` is an empty folder for bulky files, which is removed even after a failure. */
+  command(work: string): Command;
+  /** Throws a `SourceError` with the cause if the calculation failed, whatever its exit status. */
+  read(output: Output, request: Request): Promise<Read>;
+}
+
+/** All that is particular to a code from whose wavefunctions we compute the overlaps. */
+export interface FileCode extends Code<Reading> {
   /** The files to restart from: each one's name as an input, and its name as an output. */
   readonly restartFiles: Readonly<Record<string, string>>;
   /** The input files, by name. The restart files are beside them if the request has a guess. */
   deck(request: Request): Readonly<Record<string, string>>;
-  /** `work` is an empty folder for bulky files, which is removed even after a failure. */
-  command(work: string): Command;
-  /** Throws a `SourceError` with the cause if the calculation failed, whatever its exit status. */
-  read(output: Output, request: Request): Promise<Reading>;
+}
+
+/** A code that keeps its wavefunction in a folder, starts from what it finds there, and gives the overlap with that. */
+export interface SavingCode extends Code<Omit<Result, 'handle'>> {
+  readonly saveFolder: string;
+  /** The input files, by name. `saved` is what the save folder holds, by path from the calculation's folder. */
+  deck(request: Request, saved: Files | undefined): Readonly<Record<string, string | Buffer>>;
 }
 
 const remove = (path: string): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 3 });
@@ -51,7 +61,7 @@ export class FileSource implements Source {
   readonly states: number;
   readonly dipoleAxes: number;
   readonly gives: readonly Offer[];
-  private readonly code: FileCode;
+  private readonly code: FileCode | SavingCode;
   private readonly scratch: string;
   private readonly seconds: number;
   private readonly held = new Map<Handle, Saved>();
@@ -59,7 +69,7 @@ export class FileSource implements Source {
   private readonly closing = new AbortController();
   private handles = 0;
 
-  constructor(code: FileCode, scratch: string, seconds: number) {
+  constructor(code: FileCode | SavingCode, scratch: string, seconds: number) {
     this.states = code.states;
     this.dipoleAxes = code.dipoleAxes;
     this.gives = code.gives;
@@ -74,7 +84,9 @@ export class FileSource implements Source {
     const [guess, previous] = [request.guess, request.overlapWith].map((handle) =>
       handle === undefined ? undefined : this.behind(handle),
     );
-    if (request.dipoleDerivatives) throw new SourceError('input', `${this.code.name} gives no dipole derivatives.`);
+    if (request.dipoleDerivatives && !this.gives.includes('dipoleDerivatives')) {
+      throw new SourceError('input', `${this.code.name} gives no dipole derivatives.`);
+    }
     if (!request.position.every(Number.isFinite)) throw new SourceError('input', 'the geometry is not finite.');
     const { position, gradients, couplings } = request;
     const copy = {
@@ -97,7 +109,10 @@ export class FileSource implements Source {
   }
 
   importHandle(bytes: Uint8Array): Handle {
-    return this.hold(unpack(bytes, this.code.level, Object.keys(this.code.restartFiles)));
+    const { code } = this;
+    const names = (stored: string[]): string[] =>
+      'saveFolder' in code ? stored.filter((name) => isInside(code.saveFolder, name)) : Object.keys(code.restartFiles);
+    return this.hold(unpack(bytes, code.level, names));
   }
 
   async close(): Promise<void> {
@@ -139,21 +154,37 @@ export class FileSource implements Source {
     }
   }
 
-  private async calculate(directory: string, request: Request, guess?: Saved, previous?: Saved): Promise<Result> {
+  private async run(directory: string, files: Readonly<Record<string, string | Buffer>>): Promise<Output> {
     const { code, seconds } = this;
     const inside = (name: string): string => join(directory, name);
     await mkdir(inside('work'));
-    for (const [name, content] of Object.entries({ ...guess?.restart, ...code.deck(request) })) {
+    for (const [name, content] of Object.entries(files)) {
+      if (name.includes('/')) await mkdir(dirname(inside(name)), { recursive: true });
       await writeFile(inside(name), content);
     }
     const status = await runProgram(code.command(inside('work')), { directory, seconds, cancel: this.closing.signal });
     const [stdout, stderr] = await Promise.all([STDOUT, STDERR].map((name) => readFile(inside(name), 'utf8')));
-    const { wavefunction, ...reading } = await code.read({ status, stdout, stderr, directory }, request);
-    const result = previous ? { ...reading, overlap: stateOverlap(previous.wavefunction, wavefunction) } : reading;
+    return { status, stdout, stderr, directory };
+  }
+
+  private async calculate(directory: string, request: Request, guess?: Saved, previous?: Saved): Promise<Result> {
+    const { code } = this;
+    if ('saveFolder' in code) {
+      // One folder serves as both guess and partner in the overlap, and only the second changes the answer.
+      const saved = (previous ?? guess)?.restart;
+      await mkdir(join(directory, code.saveFolder));
+      const result = await code.read(await this.run(directory, { ...saved, ...code.deck(request, saved) }), request);
+      checkFinite(result);
+      return { ...result, handle: this.hold({ restart: await readFolder(directory, code.saveFolder) }) };
+    }
+    const output = await this.run(directory, { ...guess?.restart, ...code.deck(request) });
+    const { wavefunction, ...reading } = await code.read(output, request);
+    const old = previous?.wavefunction;
+    const result = old ? { ...reading, overlap: stateOverlap(old, wavefunction) } : reading;
     checkFinite(result);
     const restart: Record<string, Buffer> = {};
     for (const [input, output] of Object.entries(code.restartFiles)) {
-      restart[input] = await readFile(inside(output)).catch(() => {
+      restart[input] = await readFile(join(directory, output)).catch(() => {
         throw new SourceError('output', `it left no ${output} to restart from.`);
       });
     }
