@@ -1,0 +1,85 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import { InputError } from '../../src/base/errors.ts';
+import { ALL_OFFERS, defineMatter } from '../../src/electronic/matter.ts';
+import { choice, count, inputFile, oneOrMany, section } from '../../src/options/fields.ts';
+import { readMolecule } from '../shared/molecule.ts';
+import { moleculeOptions, programOptions, secondsOf } from '../shared/options.ts';
+
+/** SHARC's own spelling, as in `4 0 3`, gets an answer of its own. */
+const states = z
+  .preprocess((written, context) => {
+    if (!Array.isArray(written) && !/^\d+[\s,]+\d/.test(String(written).trim())) return written;
+    const cause = 'states of several multiplicities, and spin-orbit coupling, are not supported.';
+    context.addIssue({ code: 'custom', message: `${cause} Give one number here, and set multiplicity.` });
+    return z.NEVER;
+  }, moleculeOptions.states)
+  .meta({ ...moleculeOptions.states.meta() });
+
+const options = section({
+  ...moleculeOptions,
+  states,
+  multiplicity: count('2S + 1, the same for all states.', 1, 15).prefault(1),
+  version: count('The version of SHARC that the interface belongs to.', 3, 4),
+  program: programOptions.program
+    .unwrap()
+    .describe('The interface, as in SHARC_ORCA.py: a name in the folder $SHARC or on PATH, or a path.'),
+  files: oneOrMany(inputFile('The template, resources and other files of the interface, under their own names.'), 100),
+  gives: oneOrMany(choice(ALL_OFFERS, 'What the interface can compute besides energies.'), ALL_OFFERS.length).prefault([
+    'gradients',
+    'overlaps',
+  ]),
+  timeLimit: programOptions.timeLimit,
+});
+
+function refuse(key: string, message: string): never {
+  throw new InputError(message, ['system', key]);
+}
+
+function checkOptions({ version, charge, multiplicity, gives }: z.output<typeof options>, electrons: number): void {
+  if (version === 3 && charge !== 0) {
+    refuse('charge', "version 3 takes the charge from the interface's template. Set it there, and remove it here.");
+  }
+  if (version === 4 && (electrons + multiplicity) % 2 === 0) {
+    const cause = `${electrons} electrons cannot have multiplicity ${multiplicity}.`;
+    refuse('charge', `${cause} Correct charge or multiplicity.`);
+  }
+  if (gives.includes('dipoleDerivatives') && !gives.includes('dipoles')) {
+    refuse('gives', 'dipole derivatives are of no use without dipoles. Add dipoles.');
+  }
+}
+
+export const sharc = defineMatter({
+  name: 'sharc',
+  summary: 'Any interface script of SHARC 3 or 4, through QM.in and QM.out',
+  gives: ALL_OFFERS,
+  papers: ['Mai, Marquetand and González, WIREs Comput. Mol. Sci. 8, e1370 (2018)'],
+  options,
+  async create(given, { scratch }) {
+    const { masses, symbols, geometry, electrons } = readMolecule(given);
+    checkOptions(given, electrons);
+    const [{ findProgram }, { FileSource }, { sharcCode }, { readFiles }] = await Promise.all([
+      import('../../src/transport/program.ts'),
+      import('../shared/file-source.ts'),
+      import('./code.ts'),
+      import('./files.ts'),
+    ]);
+    const files = readFiles(given.files);
+    const [name, home] = [given.program, process.env.SHARC];
+    const program = (home && !name.includes('/') && findProgram(join(home, name))) || findProgram(name);
+    if (program === undefined) {
+      const where = name.includes('/') ? 'not an executable file' : 'in neither the folder $SHARC nor PATH';
+      refuse(
+        'program',
+        `${name} is ${where}. Install SHARC and set SHARC to its bin folder, or give the script's path.`,
+      );
+    }
+    const code = sharcCode({ ...given, symbols }, program, files, given.gives);
+    return {
+      coordinates: { masses, symbols, geometry },
+      source: new FileSource(code, scratch, secondsOf(given.timeLimit)),
+      external: true,
+      notes: [`${code.level}, run as ${program}`],
+    };
+  },
+});

@@ -1,0 +1,54 @@
+// QM.in, the request as SHARC's interfaces read it.
+import { range } from '../../src/base/numbers.ts';
+import type { Request } from '../../src/electronic/source.ts';
+
+export const SAVE_FOLDER = 'save';
+
+export interface Setup {
+  readonly version: number;
+  readonly symbols: readonly string[];
+  readonly charge: number;
+  readonly multiplicity: number;
+  readonly states: number;
+}
+
+/** The number of states of each multiplicity, from singlets up. */
+export function stateCounts({ multiplicity, states }: Setup): number[] {
+  return range(multiplicity).map((below) => (below === multiplicity - 1 ? states : 0));
+}
+
+function stepLines({ version, multiplicity, charge }: Setup, step: number): string[] {
+  if (version === 3) return step === 0 ? ['init'] : [];
+  // A multiplicity without states still needs a charge, of a parity that suits it.
+  const charges = range(multiplicity).map((below) => charge + ((multiplicity - 1 - below) % 2));
+  return [`charge ${charges.join(' ')}`, `step ${step}`, 'retain 1'];
+}
+
+/**
+ * `step` is 0 for a cold start. A second request at one geometry is a new step too: under `samestep` the overlap would
+ * be with the step before, and would say nothing of the signs that the repeated calculation chose.
+ */
+export function qmIn(setup: Setup, request: Request, step: number): string {
+  const { position, gradients, couplings } = request;
+  // Version 4 reads no exponents in a geometry.
+  const atoms = setup.symbols.map((symbol, atom) =>
+    [symbol, ...range(3).map((axis) => position[3 * atom + axis].toFixed(15))].join(' '),
+  );
+  const roots = [...new Set(gradients)].sort((a, b) => a - b).map((state) => state + 1);
+  const lines = [
+    atoms.length,
+    'quasidyn',
+    ...atoms,
+    'unit bohr',
+    `states ${stateCounts(setup).join(' ')}`,
+    `savedir ./${SAVE_FOLDER}`,
+    ...stepLines(setup, step),
+    'h',
+  ];
+  if (request.dipoles) lines.push('dm');
+  if (roots.length > 0) lines.push(`grad ${roots.join(' ')}`);
+  if (couplings.length > 0) lines.push('nacdr select', ...couplings.map(([i, j]) => `${i + 1} ${j + 1}`), 'end');
+  if (request.overlapWith !== undefined) lines.push('overlap');
+  if (request.dipoleDerivatives) lines.push('dmdr');
+  return `${lines.join('\n')}\n`;
+}

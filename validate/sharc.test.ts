@@ -1,0 +1,43 @@
+import { expect, test } from 'vitest';
+import { createLvc, derivativeErrors, exampleFile, requireSharc, runExample } from '../test/adapters/sharc/lvc.ts';
+import { requestAt } from '../test/support/codes.ts';
+import { largestDifference } from '../test/support/reference.ts';
+
+/** The model of the example, with its three singlets made triplets. */
+function triplets() {
+  const [model] = exampleFile('LVC.template').split('DMZ');
+  return model.replace('V0.txt\n3', 'V0.txt\n0 0 3').replace(/^1 /gm, '3 ');
+}
+
+test.for([1, 3])('derivatives match differences at multiplicity %i', async (multiplicity, context) => {
+  const files = multiplicity === 3 ? { 'LVC.template': triplets() } : {};
+  const { source, coordinates } = await createLvc(requireSharc(context), { multiplicity }, files);
+  const errors = await derivativeErrors(source, coordinates.geometry);
+  console.log(`multiplicity ${multiplicity}:`, errors);
+  expect(errors.gradient).toBeLessThan(1e-7);
+  expect(errors.coupling).toBeLessThan(1e-5);
+});
+
+test('an imported save folder continues as the original does', async (context) => {
+  const version = requireSharc(context);
+  const [{ source, coordinates }, { source: other }] = [await createLvc(version), await createLvc(version)];
+  const move = (by, handle, steps) => {
+    const position = coordinates.geometry.map((x, k) => x + 0.03 * steps * Math.sin(k));
+    return by.compute(requestAt(position, { guess: handle, overlapWith: handle }));
+  };
+  const { handle } = await move(source, (await move(source, undefined, 0)).handle, 1);
+  const next = await move(source, handle, 2);
+  const repeat = await move(source, handle, 1);
+  expect(largestDifference(repeat.overlap.map(Math.abs), [1, 0, 0, 0, 1, 0, 0, 0, 1])).toBeLessThan(1e-10);
+  expect((await move(other, other.importHandle(source.exportHandle(handle)), 2)).overlap).toEqual(next.overlap);
+});
+
+test('a trajectory keeps its energy, to second order in the step', (context) => {
+  const version = requireSharc(context);
+  const [coarse, fine] = ['0.2 fs', '0.1 fs'].map(
+    (step) => runExample(version, `time.step=${step}`, 'time.output=0.2 fs').energyDrift.max,
+  );
+  console.log(`largest change of energy: ${coarse} at 0.2 fs, ${fine} at 0.1 fs`);
+  expect(fine).toBeLessThan(1e-4);
+  expect(Math.log2(coarse / fine)).toBeCloseTo(2, 0);
+});
