@@ -1,6 +1,7 @@
 import type { MatterDefinition } from '../src/electronic/matter.ts';
+import { bagel } from './bagel/index.ts';
 import { openMolcas } from './openmolcas/index.ts';
 import { fileDrop, subprocess, zeromq } from './remote/index.ts';
 
 /** Every outside code that a job can name under `system.adapter`. */
-export const adapters: readonly MatterDefinition[] = [openMolcas, subprocess, zeromq, fileDrop];
+export const adapters: readonly MatterDefinition[] = [openMolcas, bagel, subprocess, zeromq, fileDrop];

@@ -10,6 +10,7 @@ import { addList } from './commands/list.ts';
 import { addPoint } from './commands/point.ts';
 import { addRun } from './commands/run.ts';
 import { addServe } from './commands/serve.ts';
+import { addVerify } from './commands/verify.ts';
 
 // A step is made of many small shared functions, more than V8 inlines by default. The library leaves this to its host.
 setFlagsFromString('--max-inlined-bytecode-size-cumulative=5000');
@@ -20,7 +21,7 @@ const program = new Command('quasidyn')
   .option('--debug', 'show a stack trace with an error')
   .exitOverride();
 
-for (const add of [addRun, addCheck, addPoint, addList, addInit, addServe, addKeys]) add(program);
+for (const add of [addRun, addCheck, addVerify, addPoint, addList, addInit, addServe, addKeys]) add(program);
 
 // A reader that has seen enough, such as `head`, is no error of ours.
 process.stdout.on('error', (error) => {
