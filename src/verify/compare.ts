@@ -66,7 +66,7 @@ export class Comparisons {
 
   /** Whether given = factor · expected, on the evidence of more than noise. */
   fit(factor = 1): boolean {
-    return this.agree(factor) && this.clear(Math.max(1, Math.abs(factor))).length > 0;
+    return this.agree(factor) && this.clear(factor).length > 0;
   }
 
   causes(faults: readonly Fault[]): string[] {

@@ -1,8 +1,8 @@
 // Gradients against energies, couplings against overlaps, and dipole derivatives against dipoles.
 import { dot } from '../math/symmetric.ts';
 import { ANGSTROM, DEBYE, unitsOf } from '../math/units.ts';
-import { Comparisons, explain, type Fault, slope } from './compare.ts';
-import { failed, untested, type Verdict } from './finding.ts';
+import { Comparisons, type Fault, slope } from './compare.ts';
+import { failed, passed, untested, untestedHere, type Verdict } from './finding.ts';
 import { mayLackBasisTerm, velocityRatio } from './molecule.ts';
 import { type Pair, pairName, type Sample } from './sample.ts';
 import type { Survey } from './survey.ts';
@@ -63,44 +63,62 @@ const NEGATED = 'the couplings are negated (⟨j|∇i⟩ for ⟨i|∇j⟩)';
 const TRANSPOSED = 'the overlap is transposed (⟨new|old⟩ for ⟨old|new⟩)';
 const TIMES_GAP = 'the couplings are multiplied by the energy gap';
 
-export function checkCouplings(survey: Survey): Verdict | undefined {
+/** The slopes of the overlaps, each pair's scaled by `scale`, against the couplings or else against themselves. */
+function overlapSlopes(survey: Survey, transposed: boolean, scale: (pair: Pair) => number = () => 1): Comparisons {
   const { gives, pairs, lines, centre, accuracy } = survey;
+  const all = lines.flatMap((line) =>
+    pairs.map((pair) => {
+      const { expected, error } = slope(line, (sample) => sample.mixing(pair, transposed));
+      const followed = line.samples.every((sample) => sample.follows(pair));
+      const given = gives('couplings') ? dot(centre.coupling(pair), line.direction) : expected;
+      const [name, size] = [pairName(pair), scale(pair)];
+      return { name, given, expected: size * expected, error: followed ? Math.abs(size) * error : Infinity };
+    }),
+  );
+  return new Comparisons(all, accuracy.coupling, accuracy.relative);
+}
+
+/** Without couplings, a transposed overlap shows only where the source changes signs between calls. */
+export function checkOverlaps(survey: Survey): Verdict | undefined {
+  if (survey.gives('couplings') || !survey.gives('overlaps')) return undefined;
+  const [direct, transposed] = [false, true].map((reading) => overlapSlopes(survey, reading).fit());
+  if (direct)
+    return passed(`they change smoothly${transposed ? '; a transposition would not show in this check' : ''}`);
+  if (transposed) return failed(`${TRANSPOSED}: only its transpose changes smoothly.`);
+  return untestedHere('the states mix too little here, or too unevenly');
+}
+
+export function checkCouplings(survey: Survey): Verdict | undefined {
+  const { gives, centre } = survey;
   if (!gives('couplings')) return undefined;
   if (!gives('overlaps')) return untested('the source gives no overlaps to compare them with');
-  const compare = (transposed: boolean, scale: (pair: Pair) => number = () => 1): Comparisons => {
-    const all = lines.flatMap((line) =>
-      pairs.map((pair) => {
-        const { expected, error } = slope(line, (sample) => sample.mixing(pair, transposed));
-        const followed = line.samples.every((sample) => sample.follows(pair));
-        const given = dot(centre.coupling(pair), line.direction);
-        const [name, size] = [pairName(pair), scale(pair)];
-        return { name, given, expected: size * expected, error: followed ? Math.abs(size) * error : Infinity };
-      }),
-    );
-    return new Comparisons(all, accuracy.coupling, accuracy.relative);
-  };
-  const direct = compare(false);
+  const direct = overlapSlopes(survey, false);
+  const transposed = overlapSlopes(survey, true).fit();
   // The two mistakes look alike unless the source changes signs between calls, or the dipoles take a side.
-  let reversed = [...(direct.fit(-1) ? [NEGATED] : []), ...(compare(true).fit() ? [TRANSPOSED] : [])];
-  const side = reversed.length === 2 ? velocityRatio(survey) : undefined;
-  if (side !== undefined) reversed = [`${side > 0 ? NEGATED : TRANSPOSED}, if the dipoles have the right sign`];
+  let reversed = [...(direct.fit(-1) ? [NEGATED] : []), ...(transposed ? [TRANSPOSED] : [])];
+  const [asGiven = 0, asTransposed = 0] = [velocityRatio(survey), velocityRatio(survey, true)];
+  if (reversed.length === 2 && asGiven * asTransposed < 0) {
+    reversed = [`${asGiven > 0 ? NEGATED : TRANSPOSED}, if the dipoles have the right sign`];
+  }
   const causes = [
     ...reversed,
     ...direct.causes(eitherSign(lengthFaults('couplings'), 'their sign is opposite to the overlaps')),
-    ...compare(false, (pair) => centre.gap(pair)).causes([
+    ...overlapSlopes(survey, false, (pair) => centre.gap(pair)).causes([
       [1, TIMES_GAP],
       [-1, `${TIMES_GAP} and negated`],
     ]),
   ];
   // Signs that change at random turn a transposed overlap into noise, with which anything agrees.
-  if (direct.agree() && !direct.fit() && reversed.length > 0) return failed(explain(reversed, ''));
+  if (transposed && direct.agree() && !direct.fit()) return failed(`${TRANSPOSED}.`);
   const slight = direct.all.every(({ given, expected, error }) => Math.abs(given - expected) < BASIS_TERM + error);
   if (!direct.agree() && causes.length === 0 && slight && mayLackBasisTerm(survey)) {
     const cause = 'they seem to leave out the motion of the basis (the CSF term), which the overlaps include.';
     return untested(`${cause} ${direct.worst('the overlaps')} Ask the code for full couplings to test them.`);
   }
   const otherwise = 'they are not the slopes of the overlaps: check the order of pairs and coordinates, and the signs';
-  return direct.verdict('the overlaps', causes, otherwise);
+  const verdict = direct.verdict('the overlaps', causes, otherwise);
+  if (verdict.status !== 'passed' || !transposed) return verdict;
+  return passed(`${verdict.detail}; a state changed sign in every call, which would hide a transposed overlap`);
 }
 
 const DIPOLE_FAULTS: Fault[] = [

@@ -138,12 +138,12 @@ export function checkDipoleOrigin(survey: Survey, molecule: RigidMoves): Verdict
  * For exact states, translation by t gives ⟨i|j(t)⟩ = (E_j − E_i) μ_ij · t: the velocity form of the transition dipole.
  * This is the ratio of the two sides, or undefined where it is too far from ±1 for its sign to be trusted.
  */
-export function velocityRatio({ molecule, pairs, centre, gives }: Survey): number | undefined {
+export function velocityRatio({ molecule, pairs, centre, gives }: Survey, transposed = false): number | undefined {
   if (!molecule || !gives('overlaps') || centre.dipole([0, 0]).length !== 3) return undefined;
   const { shift, shifted } = molecule;
   const followed = pairs.filter((pair) => shifted.follows(pair));
   const length = Float64Array.from(followed, (pair) => centre.gap(pair) * dot(centre.dipole(pair), shift));
-  const velocity = Float64Array.from(followed, (pair) => shifted.mixing(pair));
+  const velocity = Float64Array.from(followed, (pair) => shifted.mixing(pair, transposed));
   if (norm(length) < LEAST_VELOCITY * norm(shift)) return undefined;
   const ratio = dot(length, velocity) / dot(length, length);
   const parallel = Math.abs(ratio) * norm(length) > 0.8 * norm(velocity);

@@ -1,4 +1,4 @@
-// Makes all the calculations that the checks need around one geometry: 11, or 13 for a molecule.
+// Makes all the calculations that the checks need around one geometry: 7 in one dimension, 11 in more, 13 for a molecule.
 import { availableParallelism } from 'node:os';
 import { messageOf } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';

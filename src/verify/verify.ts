@@ -5,7 +5,7 @@ import { asSource } from '../electronic/model-source.ts';
 import { findElement } from '../formats/elements.ts';
 import { Random } from '../math/random.ts';
 import { checkDipoleSymmetry, checkHandles, checkSigns, checkUnmoved } from './consistency.ts';
-import { checkCouplings, checkDipoleDerivatives, checkGradients } from './derivatives.ts';
+import { checkCouplings, checkDipoleDerivatives, checkGradients, checkOverlaps } from './derivatives.ts';
 import type { Finding, Verdict } from './finding.ts';
 import {
   checkDipoleOrigin,
@@ -49,6 +49,7 @@ const CHECKS: Readonly<Record<string, Check>> = {
   handles: checkHandles,
   gradients: checkGradients,
   couplings: checkCouplings,
+  overlaps: checkOverlaps,
   signs: checkSigns,
   'dipole symmetry': checkDipoleSymmetry,
   'dipole derivatives': checkDipoleDerivatives,
