@@ -1,0 +1,70 @@
+"""What a source is asked and what it answers. Atomic units; states count from 0, in order of energy, and are real."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from typing import Any, Generic, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+Message = dict[str, Any]
+Offer = Literal["gradients", "couplings", "overlaps", "dipoles", "dipoleDerivatives"]
+Kind = Literal["convergence", "transient", "timeout", "input", "output", "unavailable", "unknown"]
+Wavefunction = TypeVar("Wavefunction")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Generic[Wavefunction]):
+    position: Array
+    """Flat, in bohr; for a molecule x, y, z of each atom in turn."""
+    states: int
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The job's `system.settings`."""
+    symbols: tuple[str, ...] = ()
+    """Empty unless the system is a molecule."""
+    charge: int = 0
+    guess: Wavefunction | None = None
+    """The wavefunction to start from, or None for a cold start."""
+    overlap_with: Wavefunction | None = None
+    """The wavefunction to overlap with, or None if no overlap is wanted."""
+    gradients: tuple[int, ...] = ()
+    """The states whose gradients are wanted, in rising order."""
+    couplings: tuple[tuple[int, int], ...] = ()
+    """The pairs (i, j), with i < j, whose couplings are wanted."""
+    dipoles: bool = False
+    dipole_derivatives: bool = False
+
+    @property
+    def geometry(self) -> Array:
+        """The position of a molecule, at [atom][axis]."""
+        return self.position.reshape(-1, 3)
+
+
+@dataclass(kw_only=True)
+class Result(Generic[Wavefunction]):
+    """One choice of the states' signs holds throughout. What was not asked for is ignored."""
+
+    energies: ArrayLike
+    wavefunction: Wavefunction | None = None
+    """Arrays, numbers, text and bytes, or tuples, lists and dicts of them, which fix the states and their signs."""
+    gradients: Mapping[int, ArrayLike] | ArrayLike | None = None
+    """∇E, not the force: a dict by state, or an array at [state][coordinate]."""
+    couplings: Mapping[tuple[int, int], ArrayLike] | ArrayLike | None = None
+    """⟨i|∇j⟩: a dict by (i, j), or an array at [i][j][coordinate]."""
+    overlap: ArrayLike | None = None
+    """⟨i of overlap_with|j of this result⟩ at [i][j], as computed."""
+    dipoles: ArrayLike | None = None
+    """⟨i|μ|j⟩ at [axis][i][j], nuclei included, electrons negative."""
+    dipole_derivatives: ArrayLike | None = None
+    """The derivative of each element of `dipoles`, at [axis][i][j][coordinate]."""
+
+
+class SourceError(Exception):
+    """A failed calculation. Its kind tells the driver what is worth trying next; `files` is where its log was kept."""
+
+    def __init__(self, kind: Kind, message: str, files: str | PathLike[str] | None = None) -> None:
+        super().__init__(message)
+        self.kind = kind
+        self.files = files

@@ -1,0 +1,130 @@
+"""Turns the messages of docs/protocol.md into calls of the user's function, whatever carries them."""
+
+import base64
+import itertools
+import os
+import subprocess
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from .contract import Kind, Message, Offer, Request, Result, SourceError
+from .shapes import arrays_of
+from .wavefunction import export_wavefunction, import_wavefunction
+
+VERSION = 1
+
+KINDS: tuple[tuple[type[Exception], Kind], ...] = (
+    (ImportError, "unavailable"),
+    (MemoryError, "transient"),
+    (TimeoutError, "timeout"),
+    (subprocess.TimeoutExpired, "timeout"),
+    (np.linalg.LinAlgError, "convergence"),
+)
+
+
+def failure(error: Exception) -> Message:
+    """The reply for an exception. One that was not meant for the driver also leaves its traceback in the log."""
+    if isinstance(error, SourceError):
+        files = None if error.files is None else os.path.abspath(error.files)
+        return {"type": "error", "kind": error.kind, "message": str(error), "files": files}
+    traceback.print_exception(error)
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return {
+        "type": "error",
+        "kind": next((kind for cause, kind in KINDS if isinstance(error, cause)), "unknown"),
+        "message": f"{type(error).__name__}: {error} ({os.path.basename(place.filename)}, line {place.lineno})",
+    }
+
+
+def dismissed(message: Message) -> bool:
+    """Whether the driver has said bye. A refusal ends the process, with the reason."""
+    if message.get("type") != "bye":
+        return False
+    if message.get("reason") is not None:
+        sys.exit(f"The driver refused this worker: {message['reason']}")
+    return True
+
+
+class Worker:
+    def __init__(
+        self,
+        compute: Callable[[Request[Any]], Result[Any]],
+        gives: Sequence[Offer],
+        states: int | None = None,
+        coordinates: int | None = None,
+        dipole_axes: int | None = None,
+    ) -> None:
+        if not set(gives) <= set(get_args(Offer)):
+            raise ValueError(f"gives is {gives!r}, but must be a list drawn from {', '.join(get_args(Offer))}.")
+        sizes = {"states": states, "coordinates": coordinates, "dipoleAxes": dipole_axes}
+        self.hello: Message = {"type": "hello", "version": VERSION, "gives": list(gives)}
+        self.hello.update({key: int(size) for key, size in sizes.items() if size is not None})
+        self._compute = compute
+        self._dipole_axes = dipole_axes
+        # Held as bytes, so that a function which writes into its guess, or reuses an array, spoils nothing.
+        self._held: dict[int, bytes] = {}
+        self._handles = itertools.count(1)
+
+    def answer(self, message: Message, *, keep: bool, text: bool = False) -> Message:
+        """The reply to a `compute`. With `keep` it has a handle; with `text` it can be written as JSON."""
+        try:
+            reply = self._result(message, keep, text)
+        except Exception as error:
+            reply = failure(error)
+        for handle in message.get("release") or ():
+            self._held.pop(handle, None)
+        return {**reply, "id": message.get("id")}
+
+    def _result(self, message: Message, keep: bool, text: bool) -> Message:
+        request = self._request(message)
+        result = self._compute(request)
+        if not isinstance(result, Result):
+            raise SourceError("output", f"The function returned {type(result).__name__}. Return a quasidyn.Result.")
+        if result.wavefunction is None and "overlaps" in self.hello["gives"]:
+            raise SourceError("output", "Result.wavefunction is missing. Later overlaps need it, as overlap_with.")
+        reply: Message = {"type": "result"}
+        for name, array in arrays_of(result, request, self._dipole_axes).items():
+            if name == "gradients":
+                array = array[[request.gradients.index(state) for state in message["gradients"]]]
+            reply[name] = array.tolist() if text else array.astype("<f8").tobytes()
+        data = export_wavefunction(result.wavefunction)
+        reply["wavefunction"] = base64.b64encode(data).decode() if text else data
+        if keep:
+            reply["handle"] = next(self._handles)
+            self._held[reply["handle"]] = data
+        return reply
+
+    def _request(self, message: Message) -> Request[Any]:
+        if message.get("version") != VERSION:
+            cause = f"The request is of protocol version {message.get('version')}, and this library speaks {VERSION}."
+            raise SourceError("unavailable", f"{cause} Use the library that came with the driver.")
+        system = message["system"]
+        return Request(
+            position=np.array(message["position"], dtype=np.float64),
+            states=system["states"],
+            settings=system.get("settings") or {},
+            symbols=tuple(system.get("symbols") or ()),
+            charge=system.get("charge") or 0,
+            guess=self._wavefunction(message.get("guess")),
+            overlap_with=self._wavefunction(message.get("overlapWith")),
+            # In order, so that a list of all the gradients asked for is also a list by state.
+            gradients=tuple(sorted(set(message.get("gradients") or ()))),
+            couplings=tuple((i, j) for i, j in message.get("couplings") or ()),
+            dipoles=bool(message.get("dipoles")),
+            dipole_derivatives=bool(message.get("dipoleDerivatives")),
+        )
+
+    def _wavefunction(self, reference: Message | None) -> Any:
+        if reference is None:
+            return None
+        handle = reference.get("handle")
+        if handle is None:
+            data = reference["wavefunction"]
+            return import_wavefunction(base64.b64decode(data) if isinstance(data, str) else data)
+        if handle not in self._held:
+            raise SourceError("input", f"The wavefunction {handle!r} is unknown to this worker, or was released.")
+        return import_wavefunction(self._held[handle])

@@ -1,0 +1,76 @@
+"""A worker on a ZeroMQ socket."""
+
+import contextlib
+import json
+import sys
+import time
+from pathlib import Path
+
+import msgpack
+import zmq
+
+from .contract import Message
+from .worker import Worker, dismissed
+
+HELLO_MS = 1000
+PATIENCE_SECONDS = 10
+
+
+def _use_keys(socket: "zmq.Socket[bytes]", file: Path) -> None:
+    try:
+        keys = json.loads(file.read_bytes())
+        if keys["version"] != 1:
+            raise ValueError(f"it is of version {keys['version']}, not 1")
+        socket.setsockopt_string(zmq.CURVE_SERVERKEY, keys["driver"]["publicKey"])
+        socket.setsockopt_string(zmq.CURVE_PUBLICKEY, keys["worker"]["publicKey"])
+        socket.setsockopt_string(zmq.CURVE_SECRETKEY, keys["worker"]["secretKey"])
+    except (OSError, ValueError, KeyError, TypeError, zmq.ZMQError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        sys.exit(f"{file}: cannot use these keys: {cause}. Name the file that `quasidyn keys` wrote.")
+
+
+def _send(socket: "zmq.Socket[bytes]", message: Message) -> None:
+    # With no connection the message is of no use: the driver has given the request to another worker.
+    with contextlib.suppress(zmq.Again):
+        socket.send(msgpack.packb(message), zmq.NOBLOCK)
+
+
+def _converse(worker: Worker, socket: "zmq.Socket[bytes]", address: str, idle: float) -> bool:
+    """True if the driver said bye, and False if it had no work for `idle` seconds."""
+    last = time.monotonic()
+    warned = False
+    while time.monotonic() - last < idle:
+        if socket.poll(HELLO_MS, zmq.POLLIN | zmq.POLLOUT) == zmq.POLLOUT:
+            _send(socket, worker.hello)
+        elif not warned and time.monotonic() - last > PATIENCE_SECONDS:
+            print(f"Still waiting for a driver at {address}. Check the address and the keys.", file=sys.stderr)
+            warned = True
+        while socket.poll(HELLO_MS) and time.monotonic() - last < idle:
+            message = msgpack.unpackb(socket.recv())
+            if dismissed(message):
+                return True
+            if message.get("type") == "compute":
+                _send(socket, worker.answer(message, keep=True))
+                last = time.monotonic()
+    return False
+
+
+def serve_zeromq(worker: Worker, address: str, keys: Path | None, idle: float) -> None:
+    with zmq.Context() as context, context.socket(zmq.DEALER) as socket:
+        socket.setsockopt(zmq.IMMEDIATE, 1)
+        socket.setsockopt(zmq.LINGER, 500)
+        # Notices a connection that died without closing, so that it is made anew.
+        socket.setsockopt(zmq.TCP_KEEPALIVE, 1)
+        socket.setsockopt(zmq.TCP_KEEPALIVE_IDLE, 60)
+        if keys is not None:
+            _use_keys(socket, keys)
+        try:
+            socket.connect(address)
+        except zmq.ZMQError as error:
+            sys.exit(f"Cannot connect to {address}: {error.strerror}. Write the address as in tcp://127.0.0.1:5555.")
+        released = False
+        try:
+            released = _converse(worker, socket, address, idle)
+        finally:
+            if not released:
+                _send(socket, {"type": "bye"})
