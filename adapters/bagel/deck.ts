@@ -48,12 +48,14 @@ const KEYS: ReadonlyMap<unknown, string> = new Map([
 type Block = Readonly<Record<string, unknown>>;
 
 function deckValues(setup: Setup, request: Request): Values {
-  const { molecule, fittingBasis, space } = setup;
+  const { molecule, basis, fittingBasis, space } = setup;
   const atoms = molecule.symbols.map((atom, at) => ({ atom, xyz: [...request.position.subarray(3 * at, 3 * at + 3)] }));
   return {
     ...casscfValues(setup, request, GUESS),
     geometry: JSON.stringify(atoms),
-    fittingBasis,
+    // BAGEL finds a basis in any case, but refuses to restart from one that was spelt differently.
+    basis: basis.toLowerCase(),
+    fittingBasis: fittingBasis.toLowerCase(),
     charge: molecule.charge,
     unpairedElectrons: space.multiplicity - 1,
     gradients: request.gradients.map((state) => ({ state })),

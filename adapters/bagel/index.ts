@@ -17,6 +17,9 @@ export const bagel = defineMatter({
   options: section({
     ...casscfOptions,
     fittingBasis: basisOption
+      .regex(/fit/i, {
+        error: 'this is not a set for fitting Coulomb and exchange integrals. Use one like tzvpp-jkfit.',
+      })
       .describe('The basis set for density fitting, by its name in BAGEL.')
       .prefault('tzvpp-jkfit'),
   }),
