@@ -1,0 +1,49 @@
+// From a request to an NWChem input deck.
+import type { Request } from '../../src/electronic/source.ts';
+import type { Molecule } from '../shared/molecule.ts';
+import type { Placeholders, Values } from '../shared/template.ts';
+
+/** What stays the same from one request to the next. */
+export interface Setup {
+  readonly molecule: Pick<Molecule, 'symbols' | 'charge' | 'electrons'>;
+  readonly states: number;
+  readonly basis: string;
+  readonly functional: string;
+  readonly grid: string;
+}
+
+export const GUESS_FILE = 'guess.movecs';
+
+/** Davidson's method can pass over a state whose leading excitation is not among its first trial vectors. */
+const SPARE_ROOTS = 2;
+
+export const PLACEHOLDERS: Placeholders = {
+  values: ['geometry', 'charge', 'basis', 'functional', 'grid', 'guess'],
+  sections: { groundGradient: [], tasks: ['root', 'operation'] },
+  optional: ['harmonics', 'roots'],
+};
+
+/** NWChem would take Cartesian functions for every basis, but only the older Pople sets are defined with them. */
+export const harmonicsOf = (basis: string): string => (/^\d-\d\d\+*g/i.test(basis) ? 'cartesian' : 'spherical');
+
+export function deckValues({ molecule, states, basis, functional, grid }: Setup, request: Request): Values {
+  const coordinates = Array.from(request.position, (x) => x.toFixed(12).padStart(20));
+  const excited = [...new Set(request.gradients)].filter((state) => state > 0);
+  return {
+    geometry: molecule.symbols
+      .map((symbol, atom) => ` ${symbol.padEnd(2)} ${coordinates.slice(3 * atom, 3 * atom + 3).join(' ')}`)
+      .join('\n'),
+    charge: molecule.charge,
+    basis,
+    harmonics: harmonicsOf(basis),
+    functional,
+    grid,
+    guess: request.guess === undefined ? 'atomic' : GUESS_FILE,
+    roots: states - 1 + SPARE_ROOTS,
+    groundGradient: request.gradients.includes(0) ? [{}] : [],
+    tasks:
+      excited.length > 0
+        ? excited.map((root) => ({ root, operation: 'gradient' }))
+        : [{ root: 1, operation: 'energy' }],
+  };
+}

@@ -1,0 +1,55 @@
+import { InputError } from '../../src/base/errors.ts';
+import { packagePath } from '../../src/base/package.ts';
+import { defineMatter } from '../../src/electronic/matter.ts';
+import type { Offer } from '../../src/electronic/source.ts';
+import { choice, section, text } from '../../src/options/fields.ts';
+import { readMolecule } from '../shared/molecule.ts';
+import { basisOption, moleculeOptions, programOptions, secondsOf } from '../shared/options.ts';
+import { readTemplate } from '../shared/template.ts';
+import { PLACEHOLDERS } from './deck.ts';
+
+const gives: readonly Offer[] = ['gradients', 'overlaps', 'dipoles'];
+
+export const nwchem = defineMatter({
+  name: 'nwchem',
+  summary: 'Singlet TDDFT in the Tamm-Dancoff approximation, from NWChem',
+  gives,
+  papers: ['Aprà et al., J. Chem. Phys. 152, 184102 (2020)'],
+  options: section({
+    ...moleculeOptions,
+    basis: basisOption,
+    // It goes into a deck, so it holds nothing that could start a new line, directive or comment.
+    functional: text('The functional, as it follows "xc" in NWChem.').regex(/^[A-Za-z][\w .-]{0,159}$/, {
+      error: 'this is not a functional. Use letters, digits, spaces and . - _ only, as in pbe0 or "xpbe96 cpbe96".',
+    }),
+    grid: choice(
+      ['medium', 'fine', 'xfine', 'huge'],
+      'The integration grid. Below xfine, gradients can be wrong.',
+    ).prefault('xfine'),
+    ...programOptions,
+  }),
+  async create(options, { scratch }) {
+    const molecule = readMolecule(options);
+    if (molecule.electrons % 2 === 1) {
+      const cause = `the molecule has ${molecule.electrons} electrons, but this adapter needs a closed shell.`;
+      throw new InputError(`${cause} Correct the charge, or use a CASSCF adapter.`, ['system', 'charge']);
+    }
+    const template = readTemplate(options.template ?? packagePath('templates', 'nwchem.nw'), PLACEHOLDERS);
+    // Loaded here, so that jobs on models start without them.
+    const [{ locateProgram }, { FileSource }, { nwchemCode }] = await Promise.all([
+      import('../shared/program.ts'),
+      import('../shared/file-source.ts'),
+      import('./code.ts'),
+    ]);
+    const program = locateProgram(options.program, 'nwchem', 'NWChem (on Debian, the package nwchem)');
+    const code = { ...nwchemCode({ ...options, molecule }, template, program), gives };
+    const coarse = options.grid === 'medium' || options.grid === 'fine';
+    const caution = `On the ${options.grid} grid, gradients can be wrong by 10% or more. Compare with xfine.`;
+    return {
+      coordinates: { masses: molecule.masses, symbols: molecule.symbols, geometry: molecule.geometry },
+      source: new FileSource(code, scratch, secondsOf(options.timeLimit)),
+      external: true,
+      notes: [`${code.level}, run as ${program}`, ...(coarse ? [caution] : [])],
+    };
+  },
+});

@@ -1,0 +1,102 @@
+// What NWChem prints: failures, the geometry, the states of each task and the gradients.
+import { SourceError } from '../../src/base/errors.ts';
+import { parseNumber } from '../../src/base/numbers.ts';
+import { words } from '../../src/formats/text.ts';
+import type { Output } from '../shared/file-source.ts';
+
+export const numberOf = (word: string): number => parseNumber(word) ?? Number.NaN;
+
+/** The numbers that each match captures. */
+const captured = (text: string, pattern: RegExp): number[][] =>
+  Array.from(text.matchAll(pattern), (match) => match.slice(1).map(numberOf));
+
+/** The gradient of an excited state is only as good as the solution of its response equations. */
+function checkResponse(log: string): void {
+  for (const solver of log.split('Iterative solution of linear equations').slice(1)) {
+    const wanted = captured(solver, /^ +Convergence +(\S+)/gm)[0]?.[0];
+    const table = /^ +-+ +-+ +-+ +-+\n((?: +\d+ +\d+ +\S+ +\S+\n|\n)*)/m.exec(solver)?.[1] ?? '';
+    const residual = captured(table, /(\S+) +\S+$/gm).at(-1)?.[0] ?? Number.NaN;
+    if (residual <= wanted) continue;
+    throw new SourceError('convergence', `the response equations of a gradient stopped at a residual of ${residual}.`);
+  }
+}
+
+/** Throws the cause of a failure, whatever the exit status. */
+export function checkRun({ status, stdout, stderr }: Omit<Output, 'directory'>): void {
+  if (stdout.includes('Load of old vectors failed')) {
+    throw new SourceError('input', 'it could not load the orbitals to restart from. Check "vectors" in the template.');
+  }
+  if (/Calculation failed to converge/.test(stdout)) throw new SourceError('convergence', 'the SCF did not converge.');
+  const said = `${stderr}\n${stdout}`;
+  if (status === 0 && stdout.includes('NWChem Input Module')) {
+    checkResponse(stdout);
+    return;
+  }
+  const complaint = /ARMCI Error: *\d+:(.*)/.exec(said)?.[1] ?? /^ -{72}\n (\S.*?) +-?\d+\n -{72}/m.exec(stdout)?.[1];
+  const cause = words(complaint ?? (stderr.trim() || stdout.trim()).split('\n').at(-1) ?? '').join(' ');
+  const message = `it exited with status ${status}, saying: ${cause.slice(0, 300) || 'nothing'}`;
+  if (/converge|maxiter/i.test(cause)) {
+    throw new SourceError('convergence', `an iteration did not converge; ${message}`);
+  }
+  if (!stdout.includes('NWChem')) throw new SourceError('unavailable', message);
+  const input = /error in the input file|error in the specified (basis|geometry)|bas_tag_lib|illegal value/i.test(said);
+  throw new SourceError(input ? 'input' : 'unknown', message);
+}
+
+export interface Nucleus {
+  readonly tag: string;
+  readonly charge: number;
+  /** In bohr, to about eight decimals. */
+  readonly position: number[];
+}
+
+export function readNuclei(log: string): Nucleus[] {
+  const table = /Output coordinates in .*scale by +(\S+) .*\n\s*No\. +Tag.*\n[ -]+\n((?: +\d+ .*\n)+)/.exec(log);
+  if (table === null) throw new SourceError('output', 'its log has no geometry. Keep the usual print level.');
+  return table[2]
+    .trim()
+    .split('\n')
+    .map(words)
+    .map(([, tag, charge, ...position]) => ({
+      tag,
+      charge: numberOf(charge),
+      position: position.map((x) => numberOf(x) * numberOf(table[1])),
+    }));
+}
+
+/** The states that one TDDFT task found. */
+export interface PrintedStates {
+  readonly ground: number;
+  readonly excitations: number[];
+  /** To five decimals, at [root][axis]. Their signs do not follow the stored amplitudes. */
+  readonly transitionDipoles: number[][];
+}
+
+export function readTasks(log: string): PrintedStates[] {
+  return log
+    .split('NWChem TDDFT Module')
+    .slice(1)
+    .map((task) => ({
+      ground: captured(task, /^ +Ground state energy = *(\S+)/gm)[0]?.[0] ?? Number.NaN,
+      excitations: captured(task, /^ +Root +\d+ singlet +\S+ +(\S+) a\.u\./gm).flat(),
+      transitionDipoles: captured(task, /^ +Transition Moments +X *([-\d.]+) +Y *([-\d.]+) +Z *([-\d.]+)/gm),
+    }));
+}
+
+/** By state, from 0. */
+export function readGradients(log: string, atoms: number): Map<number, Float64Array> {
+  const tables = log.matchAll(/(?:Root +(\d+)\s+TD| )DFT ENERGY GRADIENTS\s+atom.*\n.*\n((?: *\d+ .*\n)*)/g);
+  return new Map(
+    Array.from(tables, ([, root = '0', body]) => {
+      // Wide numbers fill their columns and run together.
+      const rows = body.match(/.+/g)?.map((row) => row.match(/-?\d*\.\d{6}/g) ?? []) ?? [];
+      if (rows.length !== atoms || rows.some((row) => row.length !== 6)) {
+        throw new SourceError(
+          'output',
+          `the gradient of S${root} does not have three numbers for each of ${atoms} atoms.`,
+        );
+      }
+      return [Number(root), Float64Array.from(rows.flatMap((row) => row.slice(3).map(Number)))];
+    }),
+  );
+}
