@@ -4,7 +4,7 @@ import { SourceError } from '../../src/base/errors.ts';
 import { brief } from '../../src/base/numbers.ts';
 import type { Request } from '../../src/electronic/source.ts';
 import { type Basis, basisOverlap, basisPosition } from '../../src/orbitals/basis.ts';
-import { type Singles, singlesOperator } from '../../src/orbitals/singles.ts';
+import { closedShell, type Singles, singlesOperator } from '../../src/orbitals/singles.ts';
 import { largestDifference } from '../shared/compare.ts';
 import type { Reading } from '../shared/file-source.ts';
 import { readShells } from './basis.ts';
@@ -31,8 +31,8 @@ function checkSystem(
     const remedy = 'Keep "units bohr noautosym nocenter noautoz" in the template, and add no atoms.';
     throw new SourceError('input', `it computed another geometry than it was sent. ${remedy}`);
   }
-  const closedShell = occupations.map((_, orbital) => (orbital < molecule.electrons / 2 ? 2 : 0));
-  if (!agree(occupations, closedShell, 1e-8)) {
+  const expected = occupations.map((_, orbital) => (orbital < molecule.electrons / 2 ? 2 : 0));
+  if (!agree(occupations, expected, 1e-8)) {
     const remedy = 'Use an all-electron basis, and leave the charge and the occupations to the job.';
     throw new SourceError('input', `it did not compute a closed shell of ${molecule.electrons} electrons. ${remedy}`);
   }
@@ -141,8 +141,8 @@ export function readResult(
   checkAllElectron(basis, nuclei, setup.basis);
   const orbitals = new Matrix(stored.orbitals);
   checkOrthonormal(basis, orbitals);
-  const expansion = { amplitudes: roots.slice(0, setup.states - 1).map(({ amplitudes }) => amplitudes) };
-  const dipoles = dipoleMatrices(basis, orbitals, expansion, nuclei);
+  const singles = { amplitudes: roots.slice(0, setup.states - 1).map(({ amplitudes }) => amplitudes) };
+  const dipoles = dipoleMatrices(basis, orbitals, singles, nuclei);
   checkTasks(tasks, energies, dipoles);
 
   const gradients = readGradients(log, nuclei.length);
@@ -158,6 +158,6 @@ export function readResult(
     }),
     couplings: [],
     ...(request.dipoles && { dipoles: Float64Array.from(dipoles.flat(2)) }),
-    wavefunction: { basis, orbitals: stored.orbitals, expansion },
+    wavefunction: { basis, orbitals: stored.orbitals, expansion: closedShell(setup.molecule.electrons / 2), singles },
   };
 }

@@ -1,10 +1,15 @@
 // A closed shell and its singlet single excitations (CIS, or TDA amplitudes read as CIS), at a cost of orbitals³.
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
+import type { Expansion } from './determinants.ts';
 
 /** State 0 is the closed shell. State I > 0 is Σ X_ia (|i→a, α⟩ + |i→a, β⟩)/√2. */
 export interface Singles {
   /** X of norm 1, at [I − 1][occupied i][virtual a]. The orbitals are the occupied ones, then the virtual ones. */
   readonly amplitudes: number[][][];
+}
+
+export function closedShell(occupied: number): Expansion {
+  return { core: occupied, alphaStrings: [[]], betaStrings: [[]], alpha: [0], beta: [0], coefficients: [[1]] };
 }
 
 /** No term divides by a singular value more often than the determinants multiply by it, so a floor is harmless. */
@@ -52,11 +57,11 @@ export function singlesOverlap(bra: Singles, ket: Singles, orbitalOverlap: Matri
 export function singlesOperator(singles: Singles, operator: Matrix): number[][] {
   const states = matrices(singles);
   const { oo, ov, vv } = blocks(operator, states[0].rows);
-  const closedShell = 2 * oo.trace();
+  const ground = 2 * oo.trace();
   const transitions = states.map((x) => Math.SQRT2 * dot(x, ov));
   const excited = states.map((x, i) => {
     const particleLessHole = x.mmul(vv).sub(oo.mmul(x));
-    return [transitions[i], ...states.map((y, j) => dot(particleLessHole, y) + (i === j ? closedShell : 0))];
+    return [transitions[i], ...states.map((y, j) => dot(particleLessHole, y) + (i === j ? ground : 0))];
   });
-  return [[closedShell, ...transitions], ...excited];
+  return [[ground, ...transitions], ...excited];
 }

@@ -8,7 +8,9 @@ export interface Wavefunction {
   readonly basis: Basis;
   /** The core, then the other orbitals that determinants use, at [orbital][basis function]. */
   readonly orbitals: number[][];
-  readonly expansion: Expansion | Singles;
+  readonly expansion: Expansion;
+  /** Further states, where `expansion` is one closed shell. Their determinants are too many to list. */
+  readonly singles?: Singles;
 }
 
 /** ⟨I of `bra`|J of `ket`⟩ at [I][J], with the movement of the basis and of the cores. */
@@ -16,8 +18,6 @@ export function stateOverlap(bra: Wavefunction, ket: Wavefunction): Float64Array
   const orbitalOverlap = new Matrix(bra.orbitals)
     .mmul(basisOverlap(bra.basis, ket.basis))
     .mmul(new Matrix(ket.orbitals).transpose());
-  const [left, right] = [bra.expansion, ket.expansion];
-  if ('amplitudes' in left && 'amplitudes' in right) return singlesOverlap(left, right, orbitalOverlap);
-  if ('core' in left && 'core' in right) return expansionOverlap(left, right, orbitalOverlap.to2DArray());
-  throw new Error('cannot overlap single excitations and a list of determinants');
+  if (bra.singles && ket.singles) return singlesOverlap(bra.singles, ket.singles, orbitalOverlap);
+  return expansionOverlap(bra.expansion, ket.expansion, orbitalOverlap.to2DArray());
 }
