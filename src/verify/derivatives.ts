@@ -44,6 +44,13 @@ const GRADIENT_FAULTS: Fault[] = [
   ),
 ];
 
+/** The error of numbers that were printed with six to eight decimals, or else zero. */
+function rounding(vectors: readonly Float64Array[]): number {
+  const multiples = (digit: number): boolean =>
+    vectors.every((vector) => vector.every((value) => Math.abs(value / digit - Math.round(value / digit)) < 1e-4));
+  return 2 * ([1e-6, 1e-7, 1e-8].find(multiples) ?? 0);
+}
+
 export function checkGradients({ gives, states, lines, centre, repeated, accuracy }: Survey): Verdict | undefined {
   if (!gives('gradients')) return undefined;
   const all = lines.flatMap((line) =>
@@ -53,7 +60,7 @@ export function checkGradients({ gives, states, lines, centre, repeated, accurac
       return { name: `S${state}`, given, ...slope(line, energy, Math.abs(energy(repeated) - energy(centre))) };
     }),
   );
-  const comparisons = new Comparisons(all, accuracy.gradient, accuracy.relative);
+  const comparisons = new Comparisons(all, accuracy.gradient + rounding(centre.result.gradients), accuracy.relative);
   const otherwise =
     'they are not the slopes of the energies: check the order of states and coordinates, the orientation, and convergence';
   return comparisons.verdict('the energies', comparisons.causes(GRADIENT_FAULTS), otherwise);

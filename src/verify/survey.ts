@@ -33,11 +33,10 @@ export interface Accuracy {
   readonly dipoleDerivative: number;
 }
 
-/** Allows for six printed decimals. */
 const MODEL: Accuracy = {
   relative: 1e-3,
   energy: 1e-8,
-  gradient: 2e-6,
+  gradient: 1e-8,
   coupling: 1e-5,
   dipole: 1e-5,
   dipoleDerivative: 1e-5,

@@ -252,6 +252,14 @@ describe('far from any interaction', () => {
     });
   });
 
+  test('gradients that six decimals round to a digit or two are not faulted', () =>
+    withJob(job, {}, async ({ matter }) => {
+      const tamper = changed((value) => Number(value.toFixed(6)), 'gradients');
+      for (const x of [-4, -5, -6, -7]) {
+        expect((await run({ matter, position: Float64Array.of(x) }, { tamper })).failed).toEqual([]);
+      }
+    }));
+
   test('otherwise forces and negated couplings are not tested, and not passed', () =>
     withJob(job, {}, async ({ matter }) => {
       const subject = { matter: { ...matter, scattering: false }, position: Float64Array.of(-10) };

@@ -1,0 +1,86 @@
+// A small job for every model and adapter, on which `verify` must find no fault.
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { adapters } from '../../adapters/index.ts';
+import { packagePath } from '../../src/base/package.ts';
+import { verifySource } from '../../src/index.ts';
+import { models } from '../../src/models/index.ts';
+import { temporaryFolder } from '../support/cli.ts';
+import { requireProgram } from '../support/codes.ts';
+import { servedModel, start } from '../support/workers.ts';
+
+const ALWAYS = ['unmoved geometry', 'handles', 'gradients'];
+const COUPLED = [...ALWAYS, 'couplings', 'signs'];
+const DIPOLAR = [...COUPLED, 'dipole symmetry', 'dipole derivatives'];
+const RIGID = ['translation', 'rotation'];
+const AB_INITIO = [...RIGID, 'dipole symmetry', 'dipole origin', 'dipole sign', 'energy unit', 'length unit'];
+
+const at = (position) => ({ state: 'S0', nuclei: { fixed: { position } } });
+const example = (name, passes = COUPLED) => ({ job: () => packagePath('examples', `${name}.yaml`), passes });
+const placed = (model, position) => ({ job: () => ({ system: { model }, initial: at(position) }), passes: COUPLED });
+const named = (make, ...names) => Object.fromEntries(names.map((name) => [name, make(name)]));
+
+const lih = (keys) => ({
+  system: { geometry: packagePath('examples', 'lih.xyz'), states: 2, basis: '6-31G', ...keys },
+});
+const casscf = (adapter) => ({
+  job: () => lih({ adapter, active: { electrons: 2, orbitals: 2 } }),
+  passes: [...COUPLED, ...AB_INITIO],
+});
+
+function served(adapter) {
+  const job = () => {
+    const { folder, command, system } = servedModel();
+    if (adapter !== 'file-drop') return { system: { adapter, command, ...system }, initial: at(-2) };
+    const drop = join(folder, 'drop');
+    start([...command, '--folder', drop]);
+    return { system: { adapter, folder: drop, ...system }, initial: at(-2) };
+  };
+  return { job, passes: DIPOLAR };
+}
+
+function mockedSharc() {
+  const folder = temporaryFolder({
+    mock: `#!${process.execPath}\nimport(${JSON.stringify(new URL('sharc/mock.js', import.meta.url))});\n`,
+    'lih.xyz': '2\n\nLi 0 0 0\nH 0 0 1.587531632709\n',
+    'MOCK.template': JSON.stringify({ version: 4, bond: 3 }),
+  });
+  const [program, geometry, files] = ['mock', 'lih.xyz', 'MOCK.template'].map((name) => join(folder, name));
+  chmodSync(program, 0o755);
+  const gives = ['gradients', 'couplings', 'overlaps'];
+  return { system: { adapter: 'sharc', version: 4, program, geometry, files, states: 2, gives } };
+}
+
+/** `passes` lists the checks that must pass, not merely go untested. `slow` ones are left to `npm run validate`. */
+export const CASES = {
+  'shin-metiu': example('cavity-shin-metiu', DIPOLAR),
+  'tully-1': example('tully-1-fssh'),
+  ...named((model) => placed(model, -10), 'tully-2', 'tully-3'),
+  ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic'),
+  ...named(example, 'pyrazine-3', 'pyrazine-4', 'pyrazine-9', 'benzene-cation'),
+  ...named((model) => placed(model, 3.5), 'morse-1', 'morse-2', 'morse-3'),
+  module: example('own-model'),
+  table: example('own-table'),
+  ...named(served, 'subprocess', 'zeromq', 'file-drop'),
+  sharc: { job: mockedSharc, passes: [...COUPLED, ...RIGID] },
+  bagel: { ...casscf('bagel'), program: 'BAGEL' },
+  openmolcas: { ...casscf('openmolcas'), program: 'pymolcas', slow: true },
+  nwchem: {
+    job: () => lih({ adapter: 'nwchem', functional: 'pbe0' }),
+    passes: [...ALWAYS, 'overlaps', ...AB_INITIO],
+    program: 'nwchem',
+    slow: true,
+  },
+};
+
+export const REGISTERED = [...models, ...adapters].map(({ name }) => name);
+
+export async function expectConforming(context, { job, passes, program }) {
+  if (program) requireProgram(context, program);
+  const { findings } = await verifySource(job());
+  expect(findings.filter(({ status }) => status === 'failed')).toEqual([]);
+  expect(passes.map((name) => findings.find(({ check }) => check === name))).toMatchObject(
+    passes.map((check) => ({ check, status: 'passed' })),
+  );
+}
