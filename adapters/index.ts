@@ -1,7 +1,9 @@
 import type { MatterDefinition } from '../src/electronic/matter.ts';
 import { bagel } from './bagel/index.ts';
+import { nwchem } from './nwchem/index.ts';
 import { openMolcas } from './openmolcas/index.ts';
 import { fileDrop, subprocess, zeromq } from './remote/index.ts';
+import { sharc } from './sharc/index.ts';
 
 /** Every outside code that a job can name under `system.adapter`. */
-export const adapters: readonly MatterDefinition[] = [openMolcas, bagel, subprocess, zeromq, fileDrop];
+export const adapters: readonly MatterDefinition[] = [openMolcas, bagel, nwchem, sharc, subprocess, zeromq, fileDrop];

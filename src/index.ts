@@ -1,10 +1,13 @@
 // The library API. Everything exported here keeps working in every later release.
 export { checkJob, type JobCheck } from './api/check-job.ts';
 export { computePoint, type Point } from './api/compute-point.ts';
+export { type MergeOptions, mergeRuns } from './api/merge-runs.ts';
 export type { Job, JobOptions } from './api/open-job.ts';
+export { type ResumeOptions, resumeRun } from './api/resume-run.ts';
 export { type RunOptions, runJob } from './api/run-job.ts';
+export { type RunStatus, runStatus } from './api/run-status.ts';
 export { verifySource } from './api/verify-source.ts';
-export { InputError } from './base/errors.ts';
+export { InputError, RunStopped } from './base/errors.ts';
 export type { Position, StateMatrix, UserModel } from './models/user/interface.ts';
 export type { Populations, Results, Series, Summary } from './run/results.ts';
 export type { Finding } from './verify/finding.ts';

@@ -1,56 +1,68 @@
-import { copyFileSync, mkdirSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
-import { dirname, join, resolve, sep } from 'node:path';
 import { InputError } from '../base/errors.ts';
-import { packagePath } from '../base/package.ts';
-import { buildPlan } from '../job/build.ts';
-import { formatJob, inputCopies, resolveJob } from '../job/resolved.ts';
-import { claimFolder } from '../run/folder.ts';
+import { type Shard, WHOLE } from '../run/plan.ts';
 import type { Results } from '../run/results.ts';
-import { runPlan } from '../run/run.ts';
-import { type Job, type JobOptions, type Opening, withJob } from './open-job.ts';
+import { withLock } from '../run/storage/lock.ts';
+import { holdsRun, readManifest, requireVacant, writeManifest } from '../run/storage/manifest.ts';
+import type { Job, Opening } from './open-job.ts';
+import { type ControlOptions, type PreparedRun, withPreparedRun, writeJob } from './prepared-run.ts';
+import { continueRun } from './resume-run.ts';
 import { verifyMatter } from './verify-matter.ts';
 
-const MOST_WORKERS = 1024;
+const MOST_SHARDS = 1e6;
 
-export interface RunOptions extends JobOptions {
+export interface RunOptions extends ControlOptions {
   /** A new or empty folder for the run's files. Without it, nothing is written. */
   readonly out?: string;
-  /** How many trajectories run at once. By default, one for each core. */
-  readonly workers?: number;
-  /** Called now and then with the fraction done. */
-  readonly onProgress?: (fraction: number) => void;
+  /** As in `3/10`: runs only the trajectories whose numbers leave the same remainder as 3 when divided by 10. */
+  readonly shard?: string;
+  /** If `out` already holds this run, goes on with it instead of refusing. */
+  readonly continue?: boolean;
+}
+
+/** Shard n of n is shard 0, so that counting from 0 and counting from 1 both give every shard once. */
+function readShard(written: string | undefined): Shard {
+  if (written === undefined) return WHOLE;
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(written.trim()) ?? []).slice(1).map(Number);
+  if (count >= 1 && count <= MOST_SHARDS && index <= count) return { index: index % count, count };
+  throw new InputError(
+    `"${written}" is not a shard. Write i/n, with i from 0 to n and n up to ${MOST_SHARDS}, as in 3/10.`,
+  );
+}
+
+function requireShardable({ plan: { method, trajectories } }: PreparedRun, { count }: Shard): void {
+  if (count === 1) return;
+  if (method.kind !== 'trajectories')
+    throw new InputError(`${method.name} has no independent trajectories to share out. Run it whole.`, ['method']);
+  if (count > trajectories)
+    throw new InputError(`${count} shards are more than its ${trajectories} trajectories. Use fewer.`, [
+      'trajectories',
+    ]);
 }
 
 export async function runOpening(given: Job, options: RunOptions & Opening): Promise<Results> {
-  const { out, workers = availableParallelism(), onProgress = () => {} } = options;
-  if (!Number.isInteger(workers) || workers < 1 || workers > MOST_WORKERS) {
-    throw new InputError(`The number of workers must be a whole number from 1 to ${MOST_WORKERS}.`);
-  }
-  return withJob(
-    given,
-    { ...options, workers, scratch: out && resolve(out, 'scratch') },
-    ({ job, matter, scratch }) => {
-      const plan = buildPlan(job, matter);
-      verifyMatter(plan);
-      const resolved = resolveJob(job, plan);
-      if (out !== undefined) {
-        const copies = inputCopies(job);
-        claimFolder(out, formatJob(resolved, copies));
-        for (const [file, path] of matter.importedFiles ?? []) {
-          if (!path.startsWith(`..${sep}`)) copies.set(file, join('inputs', path));
-          else job.context.warnings.push(`The run keeps no copy of ${path}, which lies outside the model's folder.`);
-        }
-        for (const [file, copy] of copies) {
-          mkdirSync(dirname(join(out, copy)), { recursive: true });
-          copyFileSync(file, join(out, copy));
-        }
-      }
-      const filename = packagePath('dist', 'src', 'job', 'worker.js');
-      const recipe = options.matter ? undefined : { filename, workerData: { job: resolved, scratch } };
-      return runPlan(plan, { folder: out, workers, recipe, onProgress, warnings: job.context.warnings });
-    },
-  );
+  const { out } = options;
+  const shard = readShard(options.shard);
+  return withPreparedRun(given, out, options, (run) => {
+    requireShardable(run, shard);
+    const manifest = run.manifest(shard);
+    if (out !== undefined && options.continue && holdsRun(out)) {
+      const held = readManifest(out).shard;
+      if (held.index === shard.index && held.count === shard.count) return withLock(out, () => continueRun(out, run));
+      throw new InputError(
+        `${out} holds shard ${held.index}/${held.count}. Give that with --shard, or choose another folder.`,
+      );
+    }
+    verifyMatter(run.plan);
+    if (out === undefined) return run.execute(manifest);
+    requireVacant(out);
+    return withLock(out, () => {
+      // Another run may have come and gone since the first look.
+      requireVacant(out);
+      writeJob(out, run);
+      writeManifest(out, manifest);
+      return run.execute(manifest);
+    });
+  });
 }
 
 /** Runs a job. It throws an `InputError`, having run nothing, if the job is at fault. */

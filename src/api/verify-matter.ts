@@ -45,7 +45,7 @@ export function verifyMatter(plan: Plan): readonly string[] {
     const { visited } = scout;
     let failed: InputError | undefined;
     for (let index = 0; index < Math.min(TRAJECTORIES, plan.trajectories); index++) {
-      const { failure } = scout.run(index);
+      const failure = scout.run(index);
       if (!failure || plan.method.kind === 'solver') continue;
       failed ??= new InputError(`${failure.message} (Trajectory ${index} met this at ${brief(failure.time)} au.)`);
     }

@@ -24,9 +24,11 @@ export function fileError(file: string, line: number | undefined, message: strin
  * - `convergence`: a fresh guess or a shorter step may work.
  * - `timeout`, `transient`: trying again may work.
  * - `output`: the reply is malformed, misshapen or not finite.
+ * - `drift`: the total energy moved further than the job allows.
  * - `unavailable`: no calculation can be done at all, for any trajectory.
  */
-export type FailureKind = 'input' | 'convergence' | 'timeout' | 'transient' | 'output' | 'unavailable' | 'unknown';
+export type FailureKind =
+  'input' | 'convergence' | 'timeout' | 'transient' | 'output' | 'drift' | 'unavailable' | 'unknown';
 
 /** A failed calculation of electronic structure. */
 export class SourceError extends Error {
@@ -48,4 +50,9 @@ export function messageOf(error: unknown): string {
 
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** A run that was asked to stop before its end. All that it had done is saved. */
+export class RunStopped extends Error {
+  override readonly name = 'RunStopped';
 }

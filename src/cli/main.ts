@@ -1,15 +1,18 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
-import { errorCode, InputError, messageOf, SourceError } from '../base/errors.ts';
+import { errorCode, InputError, messageOf, RunStopped, SourceError } from '../base/errors.ts';
 import { version } from '../base/package.ts';
 import { addCheck } from './commands/check.ts';
 import { addInit } from './commands/init.ts';
 import { addKeys } from './commands/keys.ts';
 import { addList } from './commands/list.ts';
+import { addMerge } from './commands/merge.ts';
 import { addPoint } from './commands/point.ts';
+import { addResume } from './commands/resume.ts';
 import { addRun } from './commands/run.ts';
 import { addServe } from './commands/serve.ts';
+import { addStatus } from './commands/status.ts';
 import { addVerify } from './commands/verify.ts';
 
 // A step is made of many small shared functions, more than V8 inlines by default. The library leaves this to its host.
@@ -21,7 +24,20 @@ const program = new Command('quasidyn')
   .option('--debug', 'show a stack trace with an error')
   .exitOverride();
 
-for (const add of [addRun, addCheck, addVerify, addPoint, addList, addInit, addServe, addKeys]) add(program);
+for (const add of [
+  addRun,
+  addResume,
+  addStatus,
+  addMerge,
+  addCheck,
+  addVerify,
+  addPoint,
+  addList,
+  addInit,
+  addServe,
+  addKeys,
+])
+  add(program);
 
 // A reader that has seen enough, such as `head`, is no error of ours.
 process.stdout.on('error', (error) => {
@@ -33,7 +49,7 @@ try {
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
-    console.error(program.opts().debug ? error : `error: ${messageOf(error)}`);
+    console.error(program.opts().debug ? error : `${error instanceof RunStopped ? '' : 'error: '}${messageOf(error)}`);
     if (error instanceof SourceError && error.files) console.error(`The calculation's files are in ${error.files}`);
     process.exitCode = error instanceof InputError ? 2 : 1;
   }

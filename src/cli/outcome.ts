@@ -1,5 +1,5 @@
 import { brief } from '../base/numbers.ts';
-import type { Results } from '../run/results.ts';
+import type { FailureSummary, Results } from '../run/results.ts';
 import { formatDuration } from './progress.ts';
 
 const SHOWN_STATES = 8;
@@ -28,6 +28,10 @@ function describeAverages(results: Results): string[] {
   ];
 }
 
+export function describeFailure({ trajectory, step, cause, files }: Omit<FailureSummary, 'position'>): string {
+  return `failed: trajectory ${trajectory} at step ${step}: ${cause}${files ? ` (files in ${files})` : ''}`;
+}
+
 /** Tells how a run went. A run in which any trajectory failed exits with status 1. */
 export function printOutcome(results: Results, folder: string): void {
   const { method, trajectories, warnings, failures, wallSeconds } = results.summary;
@@ -37,12 +41,8 @@ export function printOutcome(results: Results, folder: string): void {
     `${method}${count} finished in ${formatDuration(wallSeconds)}.`,
     ...(finished > 0 || failed === 0 ? describeAverages(results) : []),
     ...warnings.map((warning) => `warning: ${warning}`),
-    ...failures
-      .slice(0, SHOWN_FAILURES)
-      .map(
-        ({ trajectory, step, cause, files }) =>
-          `failed: trajectory ${trajectory} at step ${step}: ${cause}${files ? ` (files in ${files})` : ''}`,
-      ),
+    ...failures.slice(0, SHOWN_FAILURES).map(describeFailure),
+    ...(failed > 0 ? [`To try them again: quasidyn resume ${folder} --retry`] : []),
     `Results are in ${folder}`,
   ];
   console.error(lines.join('\n'));

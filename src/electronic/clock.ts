@@ -10,11 +10,11 @@ export class Clock {
     return this.origin + this.taken * this.dt;
   }
 
-  /** Allows `steps` steps of `dt`, starting at `time`. */
-  schedule(time: number, steps: number, dt: number): void {
-    this.origin = time;
-    this.taken = 0;
-    this.steps = steps;
+  /** Allows `steps` steps of `dt`, after the `taken` that lie between `origin` and now. */
+  schedule(origin: number, steps: number, dt: number, taken = 0): void {
+    this.origin = origin;
+    this.taken = taken;
+    this.steps = taken + steps;
     this.dt = dt;
   }
 

@@ -12,6 +12,10 @@ export interface HandleSlot {
  */
 export class Inbox {
   readonly slots: HandleSlot[] = [];
+  /** While set, calculations start without a guess: the remedy for one that would not converge. */
+  coldStart = false;
+  /** What the slots held at each mark that is still open. These are not released. */
+  private readonly marks: (Handle | undefined)[][] = [];
   private waiting: Promise<() => void>[] = [];
 
   /** Calls `receive` with the answer, now if it is here and otherwise on `settle`. Returns whether it has to wait. */
@@ -29,9 +33,12 @@ export class Inbox {
     this.waiting.push(Promise.resolve(next));
   }
 
-  /** Receives the answers in the order they were asked for, which keeps results independent of timing. */
-  async settle(): Promise<void> {
-    const outcomes = await Promise.allSettled(this.waiting.splice(0));
+  /**
+   * Receives the answers in the order they were asked for, which keeps results independent of timing. If `patience`
+   * rejects before they are all in, none is received.
+   */
+  async settle(patience = <Value>(arrival: Promise<Value>): Promise<Value> => arrival): Promise<void> {
+    const outcomes = await patience(Promise.allSettled(this.waiting.splice(0)));
     // Answers are received even after a failure, so that their handles reach a slot and get released.
     const failures: unknown[] = [];
     for (const outcome of outcomes) {
@@ -53,11 +60,37 @@ export class Inbox {
 
   /** Puts a handle in a slot, and releases the one that it replaces. */
   hold(slot: HandleSlot, handle: Handle | undefined): void {
-    if (slot.handle !== undefined) slot.source.release(slot.handle);
+    const replaced = slot.handle;
     slot.handle = handle;
+    this.releaseIfUnused(slot, replaced);
+  }
+
+  private releaseIfUnused(slot: HandleSlot, handle: Handle | undefined): void {
+    if (handle === undefined || handle === slot.handle) return;
+    if (!this.marks.some((held) => held[this.slots.indexOf(slot)] === handle)) slot.source.release(handle);
+  }
+
+  /** Keeps the present wavefunctions until `unmark`, so that `rewind` can return to them. Marks nest. */
+  mark(): void {
+    this.marks.push(this.slots.map(({ handle }) => handle));
+  }
+
+  /** Returns to the wavefunctions of mark number `depth`, counted from 0, and closes any marks made since. */
+  rewind(depth: number): void {
+    while (this.marks.length > depth + 1) this.unmark();
+    for (const [k, slot] of this.slots.entries()) this.hold(slot, this.marks[depth][k]);
+  }
+
+  unmark(): void {
+    for (const [k, handle] of (this.marks.pop() ?? []).entries()) this.releaseIfUnused(this.slots[k], handle);
+  }
+
+  get depth(): number {
+    return this.marks.length;
   }
 
   releaseAll(): void {
+    while (this.marks.length > 0) this.unmark();
     for (const slot of this.slots) this.hold(slot, undefined);
   }
 }

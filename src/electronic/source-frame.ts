@@ -92,7 +92,7 @@ export class SourceFrame implements Frame {
     const { handle } = this.slot;
     return {
       position: this.position.slice(),
-      guess: handle,
+      guess: this.inbox.coldStart ? undefined : handle,
       overlapWith: handle,
       ...this.derivatives.missing(wanted),
       dipoles,

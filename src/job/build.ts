@@ -125,6 +125,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     options: settleMethod(method, options, problem),
     trajectories: job.trajectories ?? (matter.external ? 1 : 1000),
     seed: job.seed,
+    safeguards: job.failures,
     bases: chooseBases(job, problem, method),
     timeUnit: timeUnit(job, 'end'),
   };

@@ -28,7 +28,6 @@ function withWrittenTimes(parsed: unknown, written: unknown): unknown {
 /** The job with every default filled in and every quantity but the times in atomic units. It builds the same plan. */
 export function resolveJob(job: ParsedJob, plan: Plan): Written {
   const { document, context: _, system, ...keys } = job;
-  const { step, stepsPerOutput } = plan.problem.time;
   const resolved = {
     version: job.version,
     title: job.title,
@@ -36,7 +35,7 @@ export function resolveJob(job: ParsedJob, plan: Plan): Written {
     cavity: job.cavity,
     ...(keys as Written),
     method: { name: plan.method.name, ...(plan.options as Written) },
-    time: { ...job.time, output: job.time?.output ?? `${step * stepsPerOutput} au` },
+    time: { ...job.time, output: job.time?.output ?? `${plan.problem.time.interval} au` },
     trajectories: plan.trajectories,
     output: { ...job.output, bases: plan.bases.map((basis) => plan.problem.system.bases[basis].name) },
   };

@@ -8,7 +8,7 @@ import { cavityOptions } from '../light/cavity.ts';
 import { methods } from '../methods/index.ts';
 import type { Method } from '../methods/method.ts';
 import { models } from '../models/index.ts';
-import { count, oneOrMany, quantity, section, text } from '../options/fields.ts';
+import { choice, count, oneOrMany, quantity, section, text } from '../options/fields.ts';
 import { type ParseContext, parseContext, parseOptions } from '../options/parse.ts';
 import { nucleiOptions } from '../sampling/start.ts';
 import { isPlainMap, type JobDocument, type Written } from './document.ts';
@@ -40,6 +40,22 @@ export const jobOptions = section({
   }).optional(),
   trajectories: count('How many to run. By default 1000 for a model, and 1 for an outside code.', 1, 1e9).optional(),
   seed: count('With its number, this fixes every random draw of a trajectory.', 0, Number.MAX_SAFE_INTEGER).default(1),
+  failures: section({
+    retries: count('How many more times a failed step of an outside code is tried.', 0, 20).default(3),
+    energyDrift: section({
+      limit: quantity(
+        'energy',
+        'The largest change of the total energy. By default 0.1 eV for a molecule, and for a model a tenth of the largest kinetic energy.',
+        'positive',
+      ).optional(),
+      action: choice(
+        ['warn', 'exclude', 'ignore'],
+        'What becomes of a trajectory that passes it. Dynamics that do not conserve energy are never checked.',
+      ).default('warn'),
+    }).prefault({}),
+  })
+    .describe('What is done about trajectories that go wrong.')
+    .prefault({}),
   output: section({
     bases: oneOrMany(text('adiabatic, diabatic or polariton.'), 8)
       .describe(

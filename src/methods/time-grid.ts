@@ -2,6 +2,8 @@ export interface TimeGrid {
   /** The nuclear step, which divides the output interval. */
   readonly step: number;
   readonly stepsPerOutput: number;
+  /** The output interval, as it was asked for. */
+  readonly interval: number;
   /** The number of output intervals; the tables have one row more. */
   readonly outputs: number;
   /** The last interval is cut short if that is what it takes to stop here. */
@@ -17,7 +19,7 @@ function intervalsIn(span: number, longest: number): number {
 
 export function timeGrid(longestStep: number, output: number, end: number): TimeGrid {
   const stepsPerOutput = intervalsIn(output, longestStep);
-  return { step: output / stepsPerOutput, stepsPerOutput, outputs: intervalsIn(end, output), end };
+  return { step: output / stepsPerOutput, stepsPerOutput, interval: output, outputs: intervalsIn(end, output), end };
 }
 
 export function endsOnGrid({ step, stepsPerOutput, outputs, end }: TimeGrid): boolean {

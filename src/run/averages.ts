@@ -4,6 +4,7 @@ import { totalOf } from '../math/exact-sums.ts';
 import { medianOf } from '../math/log-histogram.ts';
 import type { TrajectoryMethod } from '../methods/method.ts';
 import { outputTime, stepNumber } from '../methods/time-grid.ts';
+import type { Outcome } from './outcome.ts';
 import { layoutOf, type Plan } from './plan.ts';
 import type { Channels, FailureSummary, Findings, Series } from './results.ts';
 import { addRecord, emptyTally, mergeTallies, type Tally } from './tally.ts';
@@ -58,10 +59,10 @@ function describeWarnings(plan: Plan, tally: Tally): string[] {
     });
 }
 
-function describeFailures(plan: Plan, tally: Tally): FailureSummary[] {
+export function describeFailures(plan: Plan, tally: Tally, most = LISTED_FAILURES): FailureSummary[] {
   return tally.failed
     .toSorted((a, b) => a.index - b.index)
-    .slice(0, LISTED_FAILURES)
+    .slice(0, most)
     .flatMap(({ index, failure }) => {
       if (!failure) return [];
       const { time, kind, message, position, files } = failure;
@@ -70,15 +71,15 @@ function describeFailures(plan: Plan, tally: Tally): FailureSummary[] {
     });
 }
 
-/** A failed trajectory counts at the times that it reached, and the `trajectories` column shows where it stops. */
-export function average(plan: Plan<TrajectoryMethod>, tally: Tally): Findings {
+/** A failed or unfinished trajectory counts at the times that it reached; the `trajectories` column shows them. */
+export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: readonly Outcome[] = []): Findings {
   const layout = layoutOf(plan);
   const { rows, width } = layout;
   const windowed = plan.method.windowed ?? false;
   const all = emptyTally(layout);
   mergeTallies(all, tally);
   const trajectories = new Float64Array(rows).fill(tally.finished);
-  for (const outcome of tally.failed) {
+  for (const outcome of [...tally.failed, ...unfinished]) {
     addRecord(all, outcome, outcome.rows * width);
     for (let row = 0; row < outcome.rows; row++) trajectories[row]++;
   }

@@ -1,33 +1,17 @@
-import { type FailureKind, messageOf, SourceError } from '../base/errors.ts';
+import { messageOf, SourceError } from '../base/errors.ts';
 import { Inbox } from '../electronic/inbox.ts';
-import { addCount, Journal, type JournalEntries } from '../electronic/journal.ts';
+import { Journal } from '../electronic/journal.ts';
 import { Store } from '../electronic/store.ts';
 import { Random } from '../math/random.ts';
 import type { Steps, Trajectory, TrajectoryContext, TrajectoryMethod } from '../methods/method.ts';
 import { Nuclei } from '../methods/nuclei.ts';
 import { outputTime, stepBefore, stepsBefore } from '../methods/time-grid.ts';
+import { EnergyWatch } from './energy-watch.ts';
+import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
 import { type Layout, layoutOf, type Plan } from './plan.ts';
 
-export interface Failure {
-  readonly time: number;
-  readonly kind: FailureKind;
-  readonly message: string;
-  readonly position: Float64Array;
-  /** Where the source kept the failed calculation. */
-  readonly files?: string;
-}
-
-/** What one trajectory came to. */
-export interface Outcome {
-  readonly index: number;
-  /** Laid out as `Layout` says, and filled for the first `rows` output times. */
-  readonly record: Float64Array;
-  readonly rows: number;
-  /** The largest change of the total energy over those times. */
-  readonly drift: number;
-  readonly entries: JournalEntries;
-  readonly failure?: Failure;
-}
+/** A model's trajectory looks at the time after this many steps. */
+const STRIDE = 256;
 
 /** Runs trajectories one after another, in memory that is set up once. */
 export class Lane {
@@ -38,9 +22,10 @@ export class Lane {
   readonly record: Float64Array;
   /** The output times recorded so far. */
   rows = 0;
+  /** The steps taken since the last of them. */
+  steps = 0;
   private index = 0;
-  /** The first total energy, and its largest change. */
-  private readonly energy: Float64Array;
+  private readonly energy: EnergyWatch;
   private readonly populations: Float64Array;
 
   constructor(plan: Plan<TrajectoryMethod>) {
@@ -60,17 +45,23 @@ export class Lane {
     };
     this.trajectory = plan.method.trajectory(plan.options, this.context);
     this.record = new Float64Array(this.layout.cells);
-    this.energy = store.floats('energyDrift', 2);
+    this.energy = new EnergyWatch(plan, this.context);
     this.populations = store.scratch(system.size);
+  }
+
+  /** Forgets the last trajectory. */
+  clear(index: number): void {
+    this.index = index;
+    this.rows = 0;
+    this.steps = 0;
+    this.context.store.clear();
+    this.context.journal.clear();
   }
 
   /** Samples trajectory `index`, from the seed and the index alone, and takes it to its first output. */
   start(index: number): Steps {
-    const { store, journal, random, nuclei } = this.context;
-    this.index = index;
-    this.rows = 0;
-    store.clear();
-    journal.clear();
+    const { random, nuclei } = this.context;
+    this.clear(index);
     random.seed(this.plan.seed, index);
     this.plan.problem.initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
     return this.trajectory.start();
@@ -80,7 +71,6 @@ export class Lane {
   observe(): void {
     const { trajectory, energy, populations, record, layout } = this;
     const total = trajectory.energy();
-    if (this.rows === 0) energy[0] = total;
     let check = total;
     for (let g = 0; g < layout.groups.length; g++) {
       trajectory.populations(this.plan.bases[g], populations);
@@ -93,7 +83,7 @@ export class Lane {
     if (!Number.isFinite(check)) {
       throw new SourceError('output', 'The energy or the populations are no longer finite. Take a shorter time step.');
     }
-    energy[1] = Math.max(energy[1], Math.abs(total - energy[0]));
+    energy.see(total, this.rows === 0);
     if (++this.rows === layout.rows && layout.channels.length > 0) this.observeChannels();
   }
 
@@ -110,21 +100,87 @@ export class Lane {
     }
   }
 
-  /** Runs a whole trajectory on matter that never has to wait. */
-  run(index: number): Outcome {
+  get finished(): boolean {
+    return this.rows === this.layout.rows;
+  }
+
+  /** Sets the clock for up to `most` steps, stopping at the next output, each taken in `parts`. Returns how many. */
+  schedule(most: number, parts = 1): number {
     const { time } = this.plan.problem;
+    const steps = Math.min(most, stepsBefore(time, this.rows) - this.steps);
+    const dt = stepBefore(time, this.rows) / parts;
+    this.context.clock.schedule(outputTime(time, this.rows - 1), steps * parts, dt, this.steps * parts);
+    return steps;
+  }
+
+  /** Counts steps as taken. If they reach an output, it records that and returns true. */
+  arrive(steps: number): boolean {
+    const reached = this.steps + steps === stepsBefore(this.plan.problem.time, this.rows);
+    if (reached) this.observe();
+    this.steps = reached ? 0 : this.steps + steps;
+    return reached;
+  }
+
+  /**
+   * Runs a trajectory on matter that never has to wait: from its start, or from where `restore` left it if `index` is
+   * undefined. It stops between two steps once `milliseconds` have passed. Returns the failure, if there is one.
+   */
+  run(index: number | undefined, milliseconds = Number.POSITIVE_INFINITY): Failure | undefined {
+    const deadline = performance.now() + milliseconds;
     try {
-      finish(this.start(index));
-      this.observe();
-      for (let output = 1; output <= time.outputs; output++) {
-        this.context.clock.schedule(outputTime(time, output - 1), stepsBefore(time, output), stepBefore(time, output));
-        finish(this.trajectory.advance());
+      if (index !== undefined) {
+        finish(this.start(index));
         this.observe();
       }
-      return this.outcome();
+      for (let unchecked = 0; !this.finished; ) {
+        if (unchecked >= STRIDE) {
+          if (performance.now() > deadline) return undefined;
+          unchecked = 0;
+        }
+        const steps = this.schedule(STRIDE);
+        finish(this.trajectory.advance());
+        this.arrive(steps);
+        unchecked += steps;
+      }
+      return undefined;
     } catch (error) {
-      return this.outcome(this.failure(error));
+      return this.failure(error);
     }
+  }
+
+  /** The trajectory between two steps. The wavefunctions are promises if the source is an outside one. */
+  save(): Omit<SavedTrajectory, 'wavefunctions'> & { wavefunctions: (Uint8Array | Promise<Uint8Array> | null)[] } {
+    const { store, journal, inbox } = this.context;
+    const { index, rows, steps, record, layout } = this;
+    return {
+      index,
+      rows,
+      steps,
+      arrays: store.save(),
+      wavefunctions: inbox.slots.map(({ source, handle }) =>
+        handle === undefined ? null : source.exportHandle(handle),
+      ),
+      populations: record.slice(0, rows * layout.width),
+      channels: record.slice(layout.rows * layout.width),
+      drift: this.energy.drift,
+      entries: withEvaluations(structuredClone(journal.entries), journal.evaluations),
+    };
+  }
+
+  /** Takes up a saved trajectory. The caller must settle the inbox if this returns true. */
+  restore(saved: SavedTrajectory): boolean {
+    const { store, journal, inbox } = this.context;
+    ({ index: this.index, rows: this.rows, steps: this.steps } = saved);
+    store.restore(saved.arrays);
+    journal.clear();
+    journal.entries = structuredClone(saved.entries);
+    this.record.set(saved.populations);
+    this.record.set(saved.channels, this.layout.rows * this.layout.width);
+    const waits = inbox.slots.map((slot, k) => {
+      const bytes = saved.wavefunctions[k];
+      return bytes !== null && inbox.expect(slot.source.importHandle(bytes), (handle) => inbox.hold(slot, handle));
+    });
+    return waits.includes(true);
   }
 
   /** Only a failed calculation is one trajectory's own affair; any other error is a fault of the whole run. */
@@ -139,9 +195,15 @@ export class Lane {
   outcome(failure?: Failure): Outcome {
     const { journal, inbox } = this.context;
     inbox.releaseAll();
-    if (journal.evaluations > 0) addCount(journal.entries.counts, 'calls', 'energies', journal.evaluations);
     const { index, record, rows } = this;
-    return { index, record, rows, drift: this.energy[1], entries: journal.entries, failure };
+    return {
+      index,
+      record,
+      rows,
+      drift: this.energy.drift,
+      entries: withEvaluations(journal.entries, journal.evaluations),
+      failure,
+    };
   }
 
   dispose(): void {

@@ -1,5 +1,24 @@
 import type { Method, Problem } from '../methods/method.ts';
 
+/** What is done about trajectories that go wrong. */
+export interface Safeguards {
+  /** How many more times a failed step is tried. */
+  readonly retries: number;
+  readonly energyDrift: { readonly limit?: number | undefined; readonly action: 'warn' | 'exclude' | 'ignore' };
+}
+
+/** The trajectories whose numbers leave the remainder `index` when divided by `count`. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+export const WHOLE: Shard = { index: 0, count: 1 };
+
+export function shareOf(trajectories: number, { index, count }: Shard): number {
+  return Math.max(0, Math.ceil((trajectories - index) / count));
+}
+
 /** A job, built and checked: all that running it takes. */
 export interface Plan<Kind extends Method = Method> {
   readonly problem: Problem;
@@ -7,6 +26,7 @@ export interface Plan<Kind extends Method = Method> {
   readonly options: unknown;
   readonly trajectories: number;
   readonly seed: number;
+  readonly safeguards: Safeguards;
   /** Which of the system's bases are reported. */
   readonly bases: readonly number[];
   /** The unit of the time column, and its size in atomic units. */

@@ -1,4 +1,5 @@
 import type { Counts } from '../electronic/journal.ts';
+import type { Shard } from './plan.ts';
 
 export const FORMAT_VERSION = 1;
 
@@ -39,6 +40,8 @@ export interface Summary {
   readonly version: string;
   readonly method: string;
   readonly seed: number;
+  /** Set if these are the results of one shard alone. */
+  readonly shard?: Shard;
   readonly trajectories: { readonly finished: number; readonly failed: number };
   /** Over trajectories, of each one's largest change of energy at the output times. */
   readonly energyDrift: { readonly median: number; readonly max: number; readonly conserved: boolean };
@@ -50,6 +53,7 @@ export interface Summary {
   readonly diabatsDoubtfulFrom?: number;
   readonly warnings: readonly string[];
   readonly failures: readonly FailureSummary[];
+  /** These two add up over the stops and resumes of a run, and over its shards. */
   readonly wallSeconds: number;
   readonly cpuSeconds: number;
 }

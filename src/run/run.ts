@@ -1,56 +1,115 @@
+import { messageOf, RunStopped } from '../base/errors.ts';
 import { version } from '../base/package.ts';
-import { average } from './averages.ts';
-import { runInBatches, type WorkerRecipe } from './batches.ts';
-import { writeResults } from './folder.ts';
-import { moleculeOutput } from './molecule-output.ts';
-import type { Plan } from './plan.ts';
+import type { TrajectoryMethod } from '../methods/method.ts';
+import { average, describeFailures } from './averages.ts';
+import { BatchedEnsemble, type WorkerRecipe } from './ensemble/batches.ts';
+import type { Conditions, Ensemble, Supervision } from './ensemble/ensemble.ts';
+import { StepwiseEnsemble } from './ensemble/stepwise.ts';
+import { type Plan, shareOf } from './plan.ts';
 import { type Findings, FORMAT_VERSION, type Results } from './results.ts';
 import { solve } from './solve.ts';
-import { runStepwise } from './stepwise.ts';
+import { type Cost, stopwatch } from './storage/cost.ts';
+import { type Census, ProgressFile } from './storage/progress.ts';
+import { writePartial, writeResults } from './storage/tables.ts';
 
-export interface Execution {
-  /** Where to write; nowhere if undefined. */
-  readonly folder: string | undefined;
-  readonly workers: number;
+const FAILURES_IN_PROGRESS = 20;
+
+export interface Execution extends Conditions, Supervision {
   /** Undefined if the plan cannot be rebuilt in another thread. */
   readonly recipe: WorkerRecipe | undefined;
   /** Warnings from reading the job, to be kept with the results. */
   readonly warnings: readonly string[];
-  readonly onProgress: (fraction: number) => void;
+  /** The folders of the shards, if this run is being merged from them. */
+  readonly mergedFrom?: readonly string[];
 }
 
-async function find(plan: Plan, { folder, workers, recipe, onProgress }: Execution): Promise<Findings> {
+/** Whether each trajectory has files of its own, as opposed to a share in one checkpoint. */
+export function isStepwise({ problem: { system } }: Plan): boolean {
+  return Boolean(system.matter.external || system.coordinates.symbols);
+}
+
+/** The work of a plan, whichever way it is run. */
+interface Work {
+  census(): Omit<Census, 'cost'>;
+  run(supervision: Supervision): Promise<Findings>;
+}
+
+function ensembleWork(plan: Plan<TrajectoryMethod>, execution: Execution): Work {
+  const { home, shard, recipe } = execution;
+  const ensemble: Ensemble = isStepwise(plan)
+    ? new StepwiseEnsemble(plan, execution)
+    : new BatchedEnsemble(plan, execution, recipe);
+  const { tally } = ensemble;
+  const total = shareOf(plan.trajectories, shard);
+  return {
+    census: () => ({
+      total,
+      finished: tally.finished,
+      failed: tally.failed.length,
+      running: ensemble.running,
+      failures: describeFailures(plan, tally, FAILURES_IN_PROGRESS).map(({ position: _, ...failure }) => failure),
+    }),
+    async run(supervision) {
+      await ensemble.run(supervision);
+      if (tally.finished + tally.failed.length === total) return average(plan, tally);
+      const stopped = `Stopped with ${tally.finished} of ${total} trajectories finished.`;
+      if (!home) throw new RunStopped(stopped);
+      writePartial(home.folder, average(plan, tally, ensemble.unfinished()).populations);
+      throw new RunStopped(`${stopped} All is saved.`);
+    },
+  };
+}
+
+function workOf(plan: Plan, execution: Execution): Work {
   const { method } = plan;
-  if (method.kind === 'solver') return solve({ ...plan, method }, onProgress);
-  const ensemble = { ...plan, method };
-  const { matter, coordinates } = plan.problem.system;
-  if (!matter.external && !coordinates.symbols) {
-    return average(ensemble, await runInBatches(ensemble, workers, recipe, onProgress));
-  }
-  const observer =
-    folder !== undefined && coordinates.symbols ? moleculeOutput(folder, coordinates.symbols) : undefined;
-  return average(ensemble, await runStepwise(ensemble, workers, observer, onProgress));
+  if (method.kind !== 'solver') return ensembleWork({ ...plan, method }, execution);
+  return {
+    census: () => ({ total: 0, finished: 0, failed: 0, running: 0, failures: [] }),
+    run: (supervision) => solve({ ...plan, method }, supervision),
+  };
 }
 
-export async function runPlan(plan: Plan, execution: Execution): Promise<Results> {
-  const began = performance.now();
-  const cpuBefore = process.cpuUsage();
-  const { populations, summary } = await find(plan, execution);
+function completed(
+  plan: Plan,
+  { shard, warnings }: Execution,
+  { populations, summary }: Findings,
+  cost: Cost,
+): Results {
   const reviewed = plan.problem.system.review?.((label) => populations.states[label]) ?? [];
-  const { user, system } = process.cpuUsage(cpuBefore);
-  const results: Results = {
+  const partial = `These are the results of shard ${shard.index}/${shard.count} alone. Join the shards with \`quasidyn merge\`.`;
+  return {
     populations,
     summary: {
       formatVersion: FORMAT_VERSION,
       version,
       method: plan.method.name,
       seed: plan.seed,
+      ...(shard.count > 1 && { shard }),
       ...summary,
-      warnings: [...execution.warnings, ...summary.warnings, ...reviewed],
-      wallSeconds: Math.round(performance.now() - began) / 1000,
-      cpuSeconds: Math.round((user + system) / 1000) / 1000,
+      warnings: [...(shard.count > 1 ? [partial] : []), ...warnings, ...summary.warnings, ...reviewed],
+      ...cost,
     },
   };
-  if (execution.folder !== undefined) writeResults(execution.folder, results);
-  return results;
+}
+
+/** Runs a plan from wherever its folder says that it has got to. */
+export async function runPlan(plan: Plan, execution: Execution): Promise<Results> {
+  const { home, signal, mergedFrom } = execution;
+  const cost = stopwatch(mergedFrom ?? (home ? [home.folder] : []));
+  const work = workOf(plan, execution);
+  const progress = home && new ProgressFile(home.folder, () => ({ ...work.census(), cost: cost() }));
+  const onProgress = (fraction: number): void => {
+    progress?.update(fraction);
+    execution.onProgress(fraction);
+  };
+  try {
+    progress?.begin();
+    const results = completed(plan, execution, await work.run({ signal, onProgress }), cost());
+    if (home) writeResults(home.folder, results);
+    progress?.end();
+    return results;
+  } catch (error) {
+    progress?.end(messageOf(error));
+    throw error;
+  }
 }

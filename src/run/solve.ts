@@ -1,15 +1,19 @@
 import { setImmediate } from 'node:timers/promises';
+import { RunStopped } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import type { Solver } from '../methods/method.ts';
 import { channelsOf, outputTimes } from './averages.ts';
+import type { Supervision } from './ensemble/ensemble.ts';
 import { layoutOf, type Plan } from './plan.ts';
 import type { Findings, Series } from './results.ts';
 
 /** Runs a method that has no trajectories, and gives its results the same form as an ensemble's. */
-export async function solve(plan: Plan<Solver>, onProgress: (fraction: number) => void): Promise<Findings> {
+export async function solve(plan: Plan<Solver>, { onProgress, signal }: Supervision): Promise<Findings> {
   const work = plan.method.solve(plan.options, plan.problem, plan.bases);
   let progress = work.next();
   for (; !progress.done; progress = work.next()) {
+    if (signal.aborted)
+      throw new RunStopped(`Stopped. ${plan.method.name} keeps no checkpoint, so resuming starts it again.`);
     onProgress(progress.value);
     await setImmediate();
   }

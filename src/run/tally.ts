@@ -1,7 +1,7 @@
 import { addCount, type Counts, type Warning } from '../electronic/journal.ts';
 import { addTerm, type ExactSums, exactSums, mergeSums } from '../math/exact-sums.ts';
 import { addSample, type LogHistogram, logHistogram, mergeHistograms } from '../math/log-histogram.ts';
-import type { Outcome } from './lane.ts';
+import type { Outcome } from './outcome.ts';
 import type { Layout } from './plan.ts';
 
 /** One kind of warning: how many trajectories gave it, and the earliest instance. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { SourceError } from '../../src/base/errors.ts';
 import { runJob } from '../../src/index.ts';
-import { formatPopulations } from '../../src/run/folder.ts';
+import { formatPopulations } from '../../src/run/storage/tables.ts';
 import { awkward } from '../support/awkward-source.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { cavityJob, handMade, matterOf, run, tullyJob } from '../support/jobs.ts';

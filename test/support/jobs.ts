@@ -1,4 +1,6 @@
+import { expect } from 'vitest';
 import { runOpening } from '../../src/api/run-job.ts';
+import { RunStopped } from '../../src/base/errors.ts';
 import { buildMatter, buildPlan } from '../../src/job/build.ts';
 import { jobFromObject } from '../../src/job/document.ts';
 import { parseJob } from '../../src/job/schema.ts';
@@ -58,4 +60,11 @@ export function populationGap(first, second, labels) {
   const shared = labels ?? Object.keys(first.populations.states).filter((label) => !label.startsWith('diabat'));
   const gap = (label) => largestDifference(first.populations.states[label].mean, second.populations.states[label].mean);
   return Math.max(...shared.map(gap));
+}
+
+/** Runs a job, and stops it as soon as more than `fraction` of it is done. */
+export async function runUntil(fraction, job, matter, options) {
+  const stop = new AbortController();
+  const onProgress = (done) => done > fraction && stop.abort();
+  await expect(run(job, matter, { ...options, onProgress, signal: stop.signal })).rejects.toThrow(RunStopped);
 }

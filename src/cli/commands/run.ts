@@ -1,19 +1,21 @@
 import { join, parse } from 'node:path';
 import type { Command } from 'commander';
-import { runJob } from '../../api/run-job.ts';
-import { unusedFolder } from '../../run/folder.ts';
+import { type RunOptions, runJob } from '../../api/run-job.ts';
+import { InputError } from '../../base/errors.ts';
+import { unusedFolder } from '../../run/storage/manifest.ts';
 import { jobCommand } from '../job-command.ts';
-import { printOutcome } from '../outcome.ts';
-import { showProgress } from '../progress.ts';
+import { supervise, withWorkersOption } from '../supervise.ts';
 
 export function addRun(program: Command): void {
-  jobCommand(program, 'run', 'run a job')
+  withWorkersOption(jobCommand(program, 'run', 'run a job'))
     .option('--out <dir>', 'a new or empty folder for the results (default: runs/<job name>)')
-    .option('--workers <n>', 'how many trajectories run at once (default: one for each core)', Number)
-    .action(async (job: string, options: { out?: string; workers?: number; set?: string[] }) => {
-      const out = options.out ?? unusedFolder(join('runs', parse(job).name));
-      const progress = showProgress();
-      const results = await runJob(job, { ...options, out, onProgress: progress.update }).finally(progress.stop);
-      printOutcome(results, out);
+    .option('--shard <i/n>', 'run only every n-th trajectory, to be joined later by merge')
+    .option('--continue', 'if --out already holds this run, go on with it')
+    .action((job: string, options: RunOptions) => {
+      if (options.continue && options.out === undefined)
+        throw new InputError('--continue needs the folder. Add --out.');
+      const shard = options.shard === undefined ? '' : `-shard-${options.shard.replace(/\D+/g, '-of-')}`;
+      const out = options.out ?? unusedFolder(join('runs', parse(job).name + shard));
+      return supervise(out, (control) => runJob(job, { ...options, ...control, out }));
     });
 }

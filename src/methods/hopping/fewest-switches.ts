@@ -57,8 +57,11 @@ export class FewestSwitches {
   choose(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): number {
     const held = population(before, active);
     // With two states the sum rule alone fixes the flux.
-    const leaving =
-      this.flux.length === 2 ? held - population(after, staying) : this.outflow(active, staying, before, after, dt);
+    let leaving = this.flux.length === 2 ? held - population(after, staying) : 0;
+    if (this.flux.length > 2) {
+      this.findFlux(active, staying, before, after, dt);
+      for (let b = 0; b < this.flux.length; b++) leaving += this.flux[b];
+    }
     if (!(leaving > 0)) return staying;
     const left = held - leaving;
     if (this.luck[0] * held >= left) return this.target(staying);
@@ -78,8 +81,8 @@ export class FewestSwitches {
     return staying;
   }
 
-  /** Fills `flux` with what leaves the active state for each other one, and returns the total. */
-  private outflow(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): number {
+  /** Fills `flux` with what leaves the active state for each other one. */
+  private findFlux(active: number, staying: number, before: Float64Array, after: Float64Array, dt: number): void {
     const { probe, column, row, flux, step } = this;
     this.tracker.match();
     const { oldRows, ancestor } = this.tracker;
@@ -90,13 +93,10 @@ export class FewestSwitches {
     setToState(newRows, staying, probe);
     step.evolveTransposed(probe, dt);
     project(oldRows, probe, row);
-    let total = 0;
     for (let b = 0; b < flux.length; b++) {
       const out = transfer(after, b, column, b, before, active);
       const back = transfer(after, staying, row, ancestor[b], before, ancestor[b]);
       flux[b] = b === staying ? 0 : Math.max(0, out - back);
-      total += flux[b];
     }
-    return total;
   }
 }

@@ -1,0 +1,99 @@
+// What running, resuming and merging have in common.
+import { mkdirSync, readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { dirname, join, resolve, sep } from 'node:path';
+import { InputError } from '../base/errors.ts';
+import { packagePath } from '../base/package.ts';
+import { buildPlan } from '../job/build.ts';
+import type { Written } from '../job/document.ts';
+import { identityOf, physicsOf } from '../job/physics.ts';
+import { formatJob, inputCopies, resolveJob } from '../job/resolved.ts';
+import type { Plan, Shard } from '../run/plan.ts';
+import { FORMAT_VERSION, type Results } from '../run/results.ts';
+import { runPlan } from '../run/run.ts';
+import { replaceFile } from '../run/storage/files.ts';
+import type { Manifest } from '../run/storage/manifest.ts';
+import { type Job, type JobOptions, type Opening, type OpenJob, withJob } from './open-job.ts';
+
+const MOST_WORKERS = 1024;
+
+export interface ControlOptions extends JobOptions {
+  /** How many trajectories run at once. By default, one for each core. */
+  readonly workers?: number;
+  /** Called now and then with the fraction done. */
+  readonly onProgress?: (fraction: number) => void;
+  /** Makes the run save its state and throw `RunStopped`. */
+  readonly signal?: AbortSignal;
+}
+
+export interface PreparedRun extends OpenJob {
+  readonly plan: Plan;
+  readonly resolved: Written;
+  /** The manifest of a run of this job that begins now. */
+  manifest(shard: Shard): Manifest;
+  /** Runs in the folder, if there is one, from wherever it has got to. */
+  execute(manifest: Manifest, more?: { retry?: boolean; mergedFrom?: readonly string[] }): Promise<Results>;
+}
+
+/** Builds a job for a run in `folder`, and closes its source after `use`. */
+export async function withPreparedRun<Value>(
+  given: Job,
+  folder: string | undefined,
+  options: ControlOptions & Opening,
+  use: (run: PreparedRun) => Value | Promise<Value>,
+): Promise<Value> {
+  const { workers = availableParallelism(), onProgress = () => {}, onNotice: announce = console.error } = options;
+  const { signal = new AbortController().signal } = options;
+  if (!Number.isInteger(workers) || workers < 1 || workers > MOST_WORKERS) {
+    throw new InputError(`The number of workers must be a whole number from 1 to ${MOST_WORKERS}.`);
+  }
+  return withJob(given, { ...options, workers, scratch: folder && resolve(folder, 'scratch') }, (opened) => {
+    const { job, matter, scratch } = opened;
+    const plan = buildPlan(job, matter);
+    const resolved = resolveJob(job, plan);
+    const filename = packagePath('dist', 'src', 'job', 'worker.js');
+    const recipe = options.matter ? undefined : { filename, workerData: { job: resolved, scratch } };
+    const { warnings, inputFiles } = job.context;
+    return use({
+      ...opened,
+      plan,
+      resolved,
+      manifest(shard) {
+        const physics = physicsOf(resolved, inputFiles, matter.importedFiles?.keys() ?? []);
+        const extent = { trajectories: plan.trajectories, end: plan.problem.time.end };
+        return { formatVersion: FORMAT_VERSION, identity: identityOf(physics), shard, ...extent, physics };
+      },
+      execute({ identity, shard }, { retry = false, mergedFrom } = {}) {
+        const home = folder === undefined ? undefined : { folder, identity };
+        return runPlan(plan, {
+          home,
+          shard,
+          workers,
+          retry,
+          mergedFrom,
+          recipe,
+          warnings,
+          announce,
+          signal,
+          onProgress,
+        });
+      },
+    });
+  });
+}
+
+/** Writes `job.yaml` and the copies of its input files. */
+export function writeJob(folder: string, { job, matter, resolved }: PreparedRun): void {
+  const copies = inputCopies(job);
+  const text = formatJob(resolved, copies);
+  for (const [file, path] of matter.importedFiles ?? []) {
+    if (!path.startsWith(`..${sep}`)) copies.set(file, join('inputs', path));
+    else job.context.warnings.push(`The run keeps no copy of ${path}, which lies outside the model's folder.`);
+  }
+  for (const [file, copy] of copies) {
+    if (resolve(folder, copy) === file) continue;
+    mkdirSync(dirname(join(folder, copy)), { recursive: true });
+    replaceFile(join(folder, copy), readFileSync(file));
+  }
+  replaceFile(join(folder, 'job.yaml'), text);
+}

@@ -1,0 +1,144 @@
+// Ensembles on matter that answers at once: trajectories go out in batches, to this thread or to workers.
+import { setImmediate } from 'node:timers/promises';
+import type { TrajectoryMethod } from '../../methods/method.ts';
+import { totalSteps } from '../../methods/time-grid.ts';
+import { Lane } from '../lane.ts';
+import { type Outcome, outcomeOf, stepsTaken } from '../outcome.ts';
+import { layoutOf, type Plan, shareOf } from '../plan.ts';
+import { mergeTallies, type Tally } from '../tally.ts';
+import { type Batch, type Delivery, type Order, runBatch } from './batch.ts';
+import type { Conditions, Ensemble, Supervision } from './ensemble.ts';
+import { type Ledger, newLedger, readLedger, single, writeLedger } from './ledger.ts';
+
+/** Long enough to make sending a tally cheap, short enough for a lively progress bar and an even finish. */
+const BATCH_MILLISECONDS = 150;
+const CHECKPOINT_MILLISECONDS = 3000;
+/** Final states are kept for at most this many trajectories, and this many numbers in all. */
+const MOST_ENDS = 200;
+const MOST_KEPT = 2e6;
+
+/** How a worker thread rebuilds the plan: a module whose default export fills an `Order`, and the data that it needs. */
+export interface WorkerRecipe {
+  readonly filename: string;
+  readonly workerData: unknown;
+}
+
+interface Crew {
+  /** How many batches may be out at once. */
+  readonly capacity: number;
+  run(order: Order): Promise<Delivery>;
+  dismiss(): void | Promise<void>;
+}
+
+function thisThread(plan: Plan<TrajectoryMethod>): Crew {
+  const lane = new Lane(plan);
+  return { capacity: 1, run: (order) => setImmediate(runBatch(lane, order)), dismiss: () => lane.dispose() };
+}
+
+async function workerThreads(recipe: WorkerRecipe, threads: number): Promise<Crew> {
+  const { Piscina } = await import('piscina');
+  const pool = new Piscina<Order, Delivery>({ ...recipe, minThreads: threads, maxThreads: threads, execArgv: [] });
+  return { capacity: threads, run: (order) => pool.run(order), dismiss: () => pool.destroy() };
+}
+
+export class BatchedEnsemble implements Ensemble {
+  private readonly plan: Plan<TrajectoryMethod>;
+  private readonly conditions: Conditions;
+  private readonly recipe: WorkerRecipe | undefined;
+  private readonly ledger: Ledger;
+  /** The batches of `ledger.owed` that a thread is working on. */
+  private readonly out = new Set<Batch>();
+  private saveAfter = performance.now() + CHECKPOINT_MILLISECONDS;
+
+  constructor(plan: Plan<TrajectoryMethod>, conditions: Conditions, recipe: WorkerRecipe | undefined) {
+    const { home, shard, retry, announce } = conditions;
+    this.plan = plan;
+    this.conditions = conditions;
+    this.recipe = recipe;
+    this.ledger = home ? readLedger(home, plan, shard, announce) : newLedger(plan, shard);
+    for (const { index } of retry ? this.tally.failed.splice(0) : []) this.ledger.owed.add(single(index));
+  }
+
+  get tally(): Tally {
+    return this.ledger.tally;
+  }
+
+  get running(): number {
+    return [...this.ledger.owed].filter((batch) => batch.begun || this.out.has(batch)).length;
+  }
+
+  unfinished(): Outcome[] {
+    return [...this.ledger.owed].flatMap(({ begun }) => (begun ? outcomeOf(begun, layoutOf(this.plan)) : []));
+  }
+
+  private get fraction(): number {
+    const { tally, owed } = this.ledger;
+    const { time } = this.plan.problem;
+    const steps = [...owed].reduce((sum, { begun }) => sum + (begun ? stepsTaken(begun, time) : 0), 0);
+    return (
+      (tally.finished + tally.failed.length + steps / totalSteps(time)) /
+      shareOf(this.plan.trajectories, this.conditions.shard)
+    );
+  }
+
+  /** What is owed comes first, then up to `size` new trajectories. */
+  private take(size: number, takers: number): Batch | undefined {
+    const { ledger } = this;
+    for (const batch of ledger.owed) if (!this.out.has(batch)) return batch;
+    const stride = this.conditions.shard.count;
+    const count = Math.min(size, Math.ceil(Math.ceil((this.plan.trajectories - ledger.next) / stride) / takers));
+    if (count <= 0) return undefined;
+    const batch = { first: ledger.next, stride, count };
+    ledger.next += count * stride;
+    ledger.owed.add(batch);
+    return batch;
+  }
+
+  private save(): void {
+    const began = performance.now();
+    if (this.conditions.home) writeLedger(this.conditions.home, this.ledger);
+    // On a slow disk, checkpoints are spaced out to keep them to 1% of the time.
+    this.saveAfter = performance.now() + Math.max(CHECKPOINT_MILLISECONDS, 100 * (performance.now() - began));
+  }
+
+  private async keepBusy(crew: Crew, { signal, onProgress }: Supervision): Promise<void> {
+    const { ledger, plan } = this;
+    const { cells } = layoutOf(plan);
+    const { size: states, coordinates } = plan.problem.system;
+    const kept = plan.trajectories * (cells + 4 * coordinates.masses.length + 8 * states ** 2);
+    const keepEnds = this.conditions.home !== undefined && plan.trajectories <= MOST_ENDS && kept <= MOST_KEPT;
+    // A large table takes longer to send and merge, so its batches are longer.
+    const milliseconds = Math.max(BATCH_MILLISECONDS, cells / 500);
+    for (let size = 1; !signal.aborted; ) {
+      const batch = this.take(size, crew.capacity);
+      if (!batch) return;
+      this.out.add(batch);
+      const began = performance.now();
+      const { tally, rest, ends } = await crew.run({ batch, keepEnds });
+      size = Math.max(1, Math.round(batch.count * Math.min(8, milliseconds / (performance.now() - began))));
+      mergeTallies(ledger.tally, tally);
+      ledger.ends.push(...ends);
+      this.out.delete(batch);
+      ledger.owed.delete(batch);
+      if (rest) ledger.owed.add(rest);
+      if (performance.now() > this.saveAfter) this.save();
+      onProgress(this.fraction);
+    }
+  }
+
+  async run({ signal, onProgress }: Supervision): Promise<void> {
+    const { plan, recipe, tally } = this;
+    const left = shareOf(plan.trajectories, this.conditions.shard) - tally.finished - tally.failed.length;
+    const threads = Math.min(this.conditions.workers, left);
+    const crew = recipe && threads > 1 ? await workerThreads(recipe, threads) : thisThread(plan);
+    const fault = new AbortController();
+    const supervision = { signal: AbortSignal.any([signal, fault.signal]), onProgress };
+    const busy = Array.from({ length: crew.capacity }, () =>
+      this.keepBusy(crew, supervision).catch((error) => fault.abort(error)),
+    );
+    await Promise.all(busy);
+    await crew.dismiss();
+    this.save();
+    fault.signal.throwIfAborted();
+  }
+}

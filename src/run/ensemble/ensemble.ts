@@ -1,0 +1,36 @@
+import type { Outcome } from '../outcome.ts';
+import type { Shard } from '../plan.ts';
+import type { Tally } from '../tally.ts';
+
+/** Where a run keeps its checkpoints. */
+export interface Home {
+  readonly folder: string;
+  readonly identity: string;
+}
+
+export interface Supervision {
+  readonly signal: AbortSignal;
+  readonly onProgress: (fraction: number) => void;
+}
+
+export interface Conditions {
+  /** Undefined if nothing is to be written. */
+  readonly home: Home | undefined;
+  readonly shard: Shard;
+  readonly workers: number;
+  /** Whether trajectories that failed earlier get another try. */
+  readonly retry: boolean;
+  readonly announce: (message: string) => void;
+}
+
+/** One way of running trajectories. Making one loads what was saved. */
+export interface Ensemble {
+  /** Of the trajectories that have finished or failed. */
+  readonly tally: Tally;
+  /** How many are under way. */
+  readonly running: number;
+  /** Runs until all are done, or until the signal. Either way, and after a fault too, it saves first. */
+  run(supervision: Supervision): Promise<void>;
+  /** The trajectories that were stopped midway. */
+  unfinished(): Outcome[];
+}

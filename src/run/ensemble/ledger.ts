@@ -1,0 +1,60 @@
+// The checkpoint of a model's ensemble: one file, whatever the number of trajectories.
+import { join } from 'node:path';
+import { endsOnGrid } from '../../methods/time-grid.ts';
+import type { SavedTrajectory } from '../outcome.ts';
+import { layoutOf, type Plan, type Shard } from '../plan.ts';
+import { readCheckpoint, writeCheckpoint } from '../storage/checkpoint.ts';
+import { emptyTally, mergeTallies, type Tally } from '../tally.ts';
+import type { Batch } from './batch.ts';
+import type { Home } from './ensemble.ts';
+
+/** This is part of the checkpoint format. */
+export interface Ledger {
+  /** The `time.end` for which the tally holds, and whether that falls on a whole output interval. */
+  readonly end: number;
+  readonly extensible: boolean;
+  readonly tally: Tally;
+  /** Every trajectory of the shard below this one is in the tally or is owed. */
+  next: number;
+  readonly owed: Set<Batch>;
+  /** In a small ensemble, the final states, from which it can be made longer. */
+  readonly ends: SavedTrajectory[];
+}
+
+const fileIn = ({ folder }: Home): string => join(folder, 'checkpoint');
+
+export const single = (index: number, begun?: SavedTrajectory): Batch => ({ first: index, stride: 1, count: 1, begun });
+
+export function newLedger(plan: Plan, shard: Shard): Ledger {
+  const { time } = plan.problem;
+  const tally = emptyTally(layoutOf(plan));
+  return { end: time.end, extensible: endsOnGrid(time), tally, next: shard.index, owed: new Set(), ends: [] };
+}
+
+/** The same ensemble with a later end. It starts afresh unless the state of every trajectory is at hand. */
+function lengthened(old: Ledger, plan: Plan, shard: Shard): Ledger {
+  const fresh = newLedger(plan, shard);
+  if (!old.extensible || old.ends.length < old.tally.finished) return fresh;
+  const again = [
+    ...old.ends.map((end) => single(end.index, end)),
+    ...old.tally.failed.map(({ index }) => single(index)),
+  ];
+  return { ...fresh, next: old.next, owed: new Set([...old.owed, ...again]) };
+}
+
+export function readLedger(home: Home, plan: Plan, shard: Shard, onDamage?: (message: string) => void): Ledger {
+  const saved = readCheckpoint<Ledger>(fileIn(home), home.identity, onDamage);
+  if (!saved) return newLedger(plan, shard);
+  const sameEnd = Math.abs(saved.end / plan.problem.time.end - 1) < 1e-12;
+  return sameEnd ? saved : lengthened(saved, plan, shard);
+}
+
+export function writeLedger(home: Home, ledger: Ledger): void {
+  writeCheckpoint(fileIn(home), home.identity, ledger);
+}
+
+/** Adds a finished shard to the ledger of the whole run. */
+export function absorbLedger(whole: Ledger, part: Ledger): void {
+  mergeTallies(whole.tally, part.tally);
+  whole.ends.push(...part.ends);
+}

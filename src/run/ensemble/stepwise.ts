@@ -1,0 +1,106 @@
+// Ensembles on an outside source: several trajectories share this thread, each awaiting its own calls.
+import { setMaxListeners } from 'node:events';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { RunStopped, SourceError } from '../../base/errors.ts';
+import type { TrajectoryMethod } from '../../methods/method.ts';
+import { totalSteps } from '../../methods/time-grid.ts';
+import { Lane } from '../lane.ts';
+import { type Outcome, outcomeOf, stepsTaken } from '../outcome.ts';
+import { layoutOf, type Plan, shareOf } from '../plan.ts';
+import { addOutcome, emptyTally, type Tally } from '../tally.ts';
+import type { Conditions, Ensemble, Supervision } from './ensemble.ts';
+import { readTrajectory, TRAJECTORIES } from './trajectory-files.ts';
+import { Walk } from './walk.ts';
+
+export class StepwiseEnsemble implements Ensemble {
+  readonly tally: Tally;
+  private readonly plan: Plan<TrajectoryMethod>;
+  private readonly conditions: Conditions;
+  /** The trajectories that have yet to be taken up, last first. */
+  private readonly waiting: number[] = [];
+  /** The steps taken by each trajectory that has begun and not ended. */
+  private readonly begun = new Map<number, number>();
+
+  constructor(plan: Plan<TrajectoryMethod>, conditions: Conditions) {
+    const { home, shard, retry, announce } = conditions;
+    const layout = layoutOf(plan);
+    this.plan = plan;
+    this.conditions = conditions;
+    this.tally = emptyTally(layout);
+    if (home) mkdirSync(join(home.folder, TRAJECTORIES), { recursive: true });
+    for (let index = shard.index; index < plan.trajectories; index += shard.count) {
+      const saved = home && readTrajectory(home, index, announce);
+      if (saved && (saved.failure ? !retry : saved.rows === layout.rows))
+        addOutcome(this.tally, outcomeOf(saved, layout));
+      else {
+        this.waiting.push(index);
+        if (saved) this.begun.set(index, stepsTaken(saved, plan.problem.time));
+      }
+    }
+    this.waiting.reverse();
+  }
+
+  get running(): number {
+    return this.begun.size;
+  }
+
+  unfinished(): Outcome[] {
+    const { home } = this.conditions;
+    const saved = [...this.begun.keys()].flatMap((index) => (home && readTrajectory(home, index)) ?? []);
+    return saved.map((trajectory) => outcomeOf(trajectory, layoutOf(this.plan)));
+  }
+
+  private get fraction(): number {
+    const { tally, plan } = this;
+    const steps = [...this.begun.values()].reduce((sum, taken) => sum + taken, 0);
+    const done = tally.finished + tally.failed.length + steps / totalSteps(plan.problem.time);
+    return done / shareOf(plan.trajectories, this.conditions.shard);
+  }
+
+  private async keepBusy(signal: AbortSignal, onStep: () => void): Promise<void> {
+    const { home } = this.conditions;
+    const lane = new Lane(this.plan);
+    try {
+      while (this.waiting.length > 0 && !signal.aborted) {
+        const index = this.waiting.pop() as number;
+        const saved = home && readTrajectory(home, index);
+        this.begun.set(index, this.begun.get(index) ?? 0);
+        const outcome = await new Walk(lane, index, home, signal).run(saved, () => {
+          this.begun.set(index, stepsTaken(lane, this.plan.problem.time));
+          onStep();
+        });
+        this.begun.delete(index);
+        addOutcome(this.tally, outcome);
+      }
+    } finally {
+      lane.dispose();
+    }
+  }
+
+  async run({ signal, onProgress }: Supervision): Promise<void> {
+    const halt = new AbortController();
+    const stopping = AbortSignal.any([signal, halt.signal]);
+    setMaxListeners(0, stopping);
+    const lanes: Promise<void>[] = [];
+    const faults: unknown[] = [];
+    const onStep = (): void => {
+      addLanes();
+      onProgress(this.fraction);
+    };
+    const onFault = (fault: unknown): void => {
+      // A signal to the whole job may end the outside program just before we hear of it.
+      if (fault !== stopping.reason && !(signal.aborted && fault instanceof SourceError)) faults.push(fault);
+      halt.abort(new RunStopped());
+    };
+    const addLanes = (): void => {
+      const wanted = Math.max(this.conditions.workers, this.plan.problem.system.matter.source?.capacity ?? 0);
+      while (lanes.length < wanted && this.waiting.length > 0 && !stopping.aborted) {
+        lanes.push(this.keepBusy(stopping, onStep).catch(onFault));
+      }
+    };
+    onStep();
+    for (const lane of lanes) await lane;
+    if (faults.length > 0) throw faults[0];
+  }
+}

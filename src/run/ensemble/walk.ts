@@ -1,0 +1,130 @@
+import { SourceError } from '../../base/errors.ts';
+import { Mark } from '../../electronic/mark.ts';
+import type { Steps } from '../../methods/method.ts';
+import type { Lane } from '../lane.ts';
+import type { Failure, Outcome } from '../outcome.ts';
+import { dropPrevious, writeCheckpoint } from '../storage/checkpoint.ts';
+import { MoleculeOutput } from '../storage/molecule-output.ts';
+import type { Home } from './ensemble.ts';
+import { type Attempt, describeRemedy, FIRST_ATTEMPT, nextAttempt } from './retries.ts';
+import { checkpointOf, stemOf, type TrajectoryFile } from './trajectory-files.ts';
+
+/** A step that takes this long is always saved. Quicker ones cost less than saving, and are saved together. */
+const DEAR_STEP_MILLISECONDS = 20;
+const CHECKPOINT_MILLISECONDS = 2000;
+
+/** Rejects when the signal comes, so that a calculation of hours need not be waited for. */
+function unlessStopped<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal.reason);
+    signal.addEventListener('abort', stop);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+    if (signal.aborted) stop();
+  });
+}
+
+/** One trajectory on an outside source, taken a step at a time, so that each step can be tried again and saved. */
+export class Walk {
+  private readonly lane: Lane;
+  private readonly index: number;
+  private readonly home: Home | undefined;
+  private readonly signal: AbortSignal;
+  private output: MoleculeOutput | undefined;
+  private savedAt = performance.now();
+
+  constructor(lane: Lane, index: number, home: Home | undefined, signal: AbortSignal) {
+    this.lane = lane;
+    this.index = index;
+    this.home = home;
+    this.signal = signal;
+  }
+
+  /** Goes on from `saved` to the end, or to a failure. At the signal, or a fault of the whole run, it saves and throws. */
+  async run(saved: TrajectoryFile | undefined, onStep: () => void): Promise<Outcome> {
+    const { lane, home, index } = this;
+    const begun = saved?.rows ? saved : undefined;
+    const { symbols } = lane.plan.problem.system.coordinates;
+    this.output = home && symbols && new MoleculeOutput(stemOf(home, index), symbols, begun?.xyzBytes ?? 0);
+    lane.clear(index);
+    if (begun && lane.restore(begun)) await lane.context.inbox.settle();
+    let failure: Failure | undefined;
+    while (!lane.finished && !failure) {
+      const began = performance.now();
+      const { rows } = lane;
+      try {
+        failure = await this.stepWithRetries();
+      } catch (error) {
+        if (lane.rows > 0) await this.save();
+        throw error;
+      }
+      if (lane.rows > rows) this.output?.addFrame(lane);
+      const now = performance.now();
+      const due = now - began > DEAR_STEP_MILLISECONDS || now - this.savedAt > CHECKPOINT_MILLISECONDS;
+      if (due && !lane.finished && !failure) await this.save();
+      onStep();
+    }
+    this.output?.end({ entries: lane.context.journal.entries, failure });
+    await this.save(failure);
+    if (home && !failure) dropPrevious(checkpointOf(home, index));
+    return lane.outcome(failure);
+  }
+
+  /** Takes the next step, or the start. However that fails, the trajectory is left as it was before. */
+  private async stepWithRetries(): Promise<Failure | undefined> {
+    const { lane } = this;
+    const { journal, inbox } = lane.context;
+    const atStart = lane.rows === 0;
+    const mark = new Mark(lane.context);
+    try {
+      for (let attempt = FIRST_ATTEMPT, failures = 0, cause = ''; ; ) {
+        try {
+          await this.step(attempt);
+          if (attempt !== FIRST_ATTEMPT)
+            journal.warn(attempt.cold ? 'freshGuess' : 'shorterStep', describeRemedy(attempt, cause));
+          return undefined;
+        } catch (error) {
+          const local = error instanceof SourceError && error.kind !== 'unavailable' && !this.signal.aborted;
+          const failure = local ? lane.failure(error) : undefined;
+          mark.rewind();
+          if (!failure) throw error;
+          const next = nextAttempt(failure.kind, attempt, ++failures, atStart);
+          if (!next || failures > lane.plan.safeguards.retries) return failure;
+          journal.count('calls', 'retries');
+          [attempt, cause] = [next, failure.message];
+        }
+      }
+    } finally {
+      inbox.coldStart = false;
+      mark.drop();
+    }
+  }
+
+  private async step({ cold, parts }: Attempt): Promise<void> {
+    const { lane } = this;
+    this.signal.throwIfAborted();
+    lane.context.inbox.coldStart = cold;
+    if (lane.rows === 0) {
+      await this.complete(lane.start(this.index));
+      lane.observe();
+    } else {
+      lane.schedule(1, parts);
+      await this.complete(lane.trajectory.advance());
+      lane.arrive(1);
+    }
+  }
+
+  private async complete(steps: Steps): Promise<void> {
+    while (!steps.next().done) await this.lane.context.inbox.settle((arrival) => unlessStopped(arrival, this.signal));
+  }
+
+  private async save(failure?: Failure): Promise<void> {
+    const { home, lane, output } = this;
+    if (!home) return;
+    const saved = lane.save();
+    const wavefunctions = await Promise.all(saved.wavefunctions);
+    const file: TrajectoryFile = { ...saved, wavefunctions, failure, xyzBytes: output?.bytes ?? 0 };
+    output?.sync();
+    writeCheckpoint(checkpointOf(home, this.index), home.identity, file);
+    this.savedAt = performance.now();
+  }
+}

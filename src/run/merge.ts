@@ -1,0 +1,89 @@
+// Joining the shards of a run. Nothing in a shard's folder is ever changed.
+import { constants, copyFileSync, mkdirSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError } from '../base/errors.ts';
+import { range } from '../base/numbers.ts';
+import type { Home } from './ensemble/ensemble.ts';
+import { absorbLedger, newLedger, readLedger, writeLedger } from './ensemble/ledger.ts';
+import { readTrajectory, TRAJECTORIES } from './ensemble/trajectory-files.ts';
+import { layoutOf, type Plan, shareOf, WHOLE } from './plan.ts';
+import { isStepwise } from './run.ts';
+import { writeFailure } from './storage/files.ts';
+import { ownerOf } from './storage/lock.ts';
+import { type Manifest, readManifest } from './storage/manifest.ts';
+
+export interface ShardFolder extends Manifest, Home {}
+
+/** The shards in these folders, once it is certain that they are those of one run, each exactly once. */
+export function readShards(folders: readonly string[]): ShardFolder[] {
+  const shards = folders.map((folder) => ({ ...readManifest(folder), folder }));
+  const [first] = shards;
+  const { count } = first.shard;
+  const seen = new Map<number, string>();
+  for (const { folder, identity, shard, trajectories, end } of shards) {
+    const refuse = (cause: string): InputError => new InputError(`${folder} ${cause}`);
+    if (identity !== first.identity)
+      throw refuse(`is from another job than ${first.folder}. Compare their job.yaml and inputs, and leave it out.`);
+    if (shard.count !== count)
+      throw refuse(`is one of ${shard.count} shards, but ${first.folder} is one of ${count}. Merge one split only.`);
+    if (trajectories !== first.trajectories || end !== first.end) {
+      throw refuse(
+        `differs from ${first.folder} in trajectories or time.end. Extend every shard alike with \`quasidyn resume\`.`,
+      );
+    }
+    if (seen.has(shard.index))
+      throw refuse(`and ${seen.get(shard.index)} are both shard ${shard.index}/${count}. Give each shard once.`);
+    if (ownerOf(folder)) throw refuse('is still running. Wait for it.');
+    seen.set(shard.index, folder);
+  }
+  const missing = range(count)
+    .filter((index) => !seen.has(index))
+    .map((index) => `${index}/${count}`);
+  if (missing.length === 0) return shards;
+  const listed = missing.slice(0, 10).join(', ') + (missing.length > 10 ? ` and ${missing.length - 10} more` : '');
+  throw new InputError(`Missing: shard ${listed}. Give the folder of each, or run it with --shard.`);
+}
+
+function requireFinished({ folder, shard }: ShardFolder, plan: Plan, done: number): void {
+  const total = shareOf(plan.trajectories, shard);
+  if (done < total)
+    throw new InputError(
+      `${folder} has done only ${done} of its ${total} trajectories. Finish it with \`quasidyn resume\`.`,
+    );
+}
+
+function copyTrajectories(from: string, to: string): void {
+  mkdirSync(join(to, TRAJECTORIES), { recursive: true });
+  for (const name of readdirSync(join(from, TRAJECTORIES)).filter((file) => !/\.(part|previous|damaged)$/.test(file))) {
+    try {
+      copyFileSync(join(from, TRAJECTORIES, name), join(to, TRAJECTORIES, name), constants.COPYFILE_FICLONE);
+    } catch (error) {
+      throw writeFailure(join(to, TRAJECTORIES, name), error);
+    }
+  }
+}
+
+/** Reads and checks all that the shards have saved, and returns the action that writes it into the whole run's folder. */
+export function gatherShards(shards: readonly ShardFolder[], plan: Plan): (home: Home) => void {
+  if (isStepwise(plan)) {
+    const { rows } = layoutOf(plan);
+    for (const part of shards) {
+      const indices = range(shareOf(plan.trajectories, part.shard)).map((k) => part.shard.index + k * part.shard.count);
+      const done = indices.filter((index) => {
+        const saved = readTrajectory(part, index);
+        return saved?.failure || saved?.rows === rows;
+      });
+      requireFinished(part, plan, done.length);
+    }
+    return ({ folder }) => {
+      for (const part of shards) copyTrajectories(part.folder, folder);
+    };
+  }
+  const whole = { ...newLedger(plan, WHOLE), next: plan.trajectories };
+  for (const part of shards) {
+    const ledger = readLedger(part, plan, part.shard);
+    requireFinished(part, plan, ledger.tally.finished + ledger.tally.failed.length);
+    absorbLedger(whole, ledger);
+  }
+  return (home) => writeLedger(home, whole);
+}

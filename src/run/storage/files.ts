@@ -1,0 +1,39 @@
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { errorCode, messageOf } from '../../base/errors.ts';
+
+export function writeFailure(file: string, error: unknown): Error {
+  const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCode(error) ?? '');
+  const cause = full ? 'the disk or the quota is full' : messageOf(error);
+  const remedy = `What was saved before is unharmed. ${full ? 'Make room' : 'Mend that'}, then resume the run.`;
+  return new Error(`${file} cannot be written: ${cause}. ${remedy}`, { cause: error });
+}
+
+function syncFolder(folder: string): void {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(folder, 'r');
+    fsyncSync(descriptor);
+  } catch {
+    // Not every file system can sync a folder, and those that cannot make a rename durable by themselves.
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+/**
+ * Whenever the process or the machine dies, `file` is the old one or the new one, never part of either. The old one
+ * is kept as `backup` if that is given, and then may for a moment be the only one.
+ */
+export function replaceFile(file: string, content: string | Uint8Array, backup?: string): void {
+  const part = `${file}.part`;
+  try {
+    writeFileSync(part, content, { flush: true });
+    if (backup !== undefined && existsSync(file)) renameSync(file, backup);
+    renameSync(part, file);
+  } catch (error) {
+    rmSync(part, { force: true });
+    throw writeFailure(file, error);
+  }
+  syncFolder(dirname(file));
+}

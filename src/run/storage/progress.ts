@@ -1,0 +1,80 @@
+// `progress.json` is for people watching. No result depends on it, so it is neither synced nor allowed to fail a run.
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { type FailureSummary, FORMAT_VERSION } from '../results.ts';
+import type { Cost } from './cost.ts';
+
+const FILE = 'progress.json';
+const EVERY_MILLISECONDS = 1000;
+
+export interface Census {
+  readonly total: number;
+  readonly finished: number;
+  readonly failed: number;
+  /** Begun, and neither finished nor failed. */
+  readonly running: number;
+  readonly cost: Cost;
+  /** The first few. */
+  readonly failures: readonly Omit<FailureSummary, 'position'>[];
+}
+
+export interface Progress extends Census {
+  readonly formatVersion: number;
+  readonly fraction: number;
+  readonly complete: boolean;
+  readonly secondsLeft?: number;
+  /** Why the run stopped, if it did so early and had time to say. */
+  readonly stopped?: string;
+}
+
+export function readProgress(folder: string): Progress | undefined {
+  try {
+    return JSON.parse(readFileSync(join(folder, FILE), 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+export class ProgressFile {
+  private readonly file: string;
+  private readonly census: () => Census;
+  private first: { time: number; fraction: number } | undefined;
+  private written = Number.NEGATIVE_INFINITY;
+  private fraction = 0;
+
+  constructor(folder: string, census: () => Census) {
+    this.file = join(folder, FILE);
+    this.census = census;
+  }
+
+  begin(): void {
+    const { total, finished, failed } = this.census();
+    this.fraction = (finished + failed) / total || 0;
+    this.write({ complete: false });
+  }
+
+  update(fraction: number): void {
+    const time = performance.now();
+    this.fraction = fraction;
+    this.first ??= { time, fraction };
+    if (time - this.written < EVERY_MILLISECONDS) return;
+    this.written = time;
+    const seconds = (((time - this.first.time) / 1000) * (1 - fraction)) / (fraction - this.first.fraction);
+    this.write({ complete: false, secondsLeft: Number.isFinite(seconds) ? seconds : undefined });
+  }
+
+  end(stopped?: string): void {
+    if (stopped === undefined) this.fraction = 1;
+    this.write({ complete: stopped === undefined, stopped });
+  }
+
+  private write(state: Pick<Progress, 'complete' | 'secondsLeft' | 'stopped'>): void {
+    const progress: Progress = { formatVersion: FORMAT_VERSION, fraction: this.fraction, ...state, ...this.census() };
+    try {
+      writeFileSync(`${this.file}.part`, `${JSON.stringify(progress, null, 2)}\n`);
+      renameSync(`${this.file}.part`, this.file);
+    } catch {
+      // The next checkpoint will meet the same trouble, and report it.
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Populations, Results } from '../results.ts';
+import { replaceFile } from './files.ts';
+
+const PARTIAL = 'populations.partial.csv';
+
+const cell = (value: number): string => (Number.isNaN(value) ? 'nan' : String(Number(value.toPrecision(12))));
+
+export function formatPopulations({ timeUnit, times, states, trajectories }: Populations): string {
+  const header = [
+    `time_${timeUnit}`,
+    ...Object.keys(states).flatMap((label) => [label, `${label}_se`]),
+    'trajectories',
+  ];
+  const columns = [times, ...Object.values(states).flatMap(({ mean, error }) => [mean, error]), trajectories];
+  const rows = Array.from(times, (_, row) => columns.map((column) => cell(column[row])).join());
+  return `${[header.join(), ...rows].join('\n')}\n`;
+}
+
+export function writeResults(folder: string, { populations, summary }: Results): void {
+  replaceFile(join(folder, 'populations.csv'), formatPopulations(populations));
+  replaceFile(join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
+  rmSync(join(folder, PARTIAL), { force: true });
+}
+
+/** What a stopped run has so far, under a name that cannot be taken for its result. */
+export function writePartial(folder: string, populations: Populations): void {
+  replaceFile(join(folder, PARTIAL), formatPopulations(populations));
+}
