@@ -72,7 +72,10 @@ export function checkTranslation(survey: Survey, { shifted }: RigidMoves): Verdi
 export function checkRotation(survey: Survey, { turned, turn, charge }: RigidMoves): Verdict {
   const { centre, accuracy, states } = survey;
   const change = energyChange(survey, turned);
-  if (change > RIGID_ENERGY) return failed(`turning the whole molecule changes an energy by ${brief(change)}.`);
+  if (change > RIGID_ENERGY) {
+    const causes = 'Look for a field, a coarse grid, or a vibronic model that does not turn with it.';
+    return failed(`turning the whole molecule changes an energy by ${brief(change)}. ${causes}`);
+  }
   const vectors: [name: string, before: Vector, after: Vector, floor: number][] = turned.request.gradients.map(
     (state) => ['gradients', centre.gradient(state), turned.gradient(state), accuracy.gradient],
   );

@@ -9,6 +9,7 @@ import { models } from '../../src/models/index.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { requireProgram } from '../support/codes.ts';
 import { servedModel, start } from '../support/workers.ts';
+import { pythonWith } from './python/python.ts';
 
 const ALWAYS = ['unmoved geometry', 'handles', 'gradients'];
 const COUPLED = [...ALWAYS, 'couplings', 'signs'];
@@ -24,8 +25,8 @@ const named = (make, ...names) => Object.fromEntries(names.map((name) => [name, 
 const lih = (keys) => ({
   system: { geometry: packagePath('examples', 'lih.xyz'), states: 2, basis: '6-31G', ...keys },
 });
-const casscf = (adapter) => ({
-  job: () => lih({ adapter, active: { electrons: 2, orbitals: 2 } }),
+const casscf = (adapter, keys = (_context) => ({})) => ({
+  job: (context) => lih({ adapter, active: { electrons: 2, orbitals: 2 }, ...keys(context) }),
   passes: [...COUPLED, ...AB_INITIO],
 });
 
@@ -66,6 +67,12 @@ export const CASES = {
   sharc: { job: mockedSharc, passes: [...COUPLED, ...RIGID] },
   bagel: { ...casscf('bagel'), program: 'BAGEL' },
   openmolcas: { ...casscf('openmolcas'), program: 'pymolcas', slow: true },
+  pyscf: {
+    ...casscf('pyscf', (context) => ({
+      python: pythonWith('pyscf.nac.sacasscf, msgpack') ?? context.skip('PySCF is not installed'),
+    })),
+    slow: true,
+  },
   nwchem: {
     job: () => lih({ adapter: 'nwchem', functional: 'pbe0' }),
     passes: [...ALWAYS, 'overlaps', ...AB_INITIO],
@@ -78,7 +85,7 @@ export const REGISTERED = [...models, ...adapters].map(({ name }) => name);
 
 export async function expectConforming(context, { job, passes, program }) {
   if (program) requireProgram(context, program);
-  const { findings } = await verifySource(job());
+  const { findings } = await verifySource(job(context));
   expect(findings.filter(({ status }) => status === 'failed')).toEqual([]);
   expect(passes.map((name) => findings.find(({ check }) => check === name))).toMatchObject(
     passes.map((check) => ({ check, status: 'passed' })),
