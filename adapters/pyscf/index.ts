@@ -1,0 +1,71 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { InputError } from '../../src/base/errors.ts';
+import { packagePath } from '../../src/base/package.ts';
+import { defineMatter } from '../../src/electronic/matter.ts';
+import type { Offer } from '../../src/electronic/source.ts';
+import { count, section } from '../../src/options/fields.ts';
+import { type Command, findProgram } from '../../src/transport/program.ts';
+import { childMatter } from '../remote/index.ts';
+import { remoteOptions, workerCommand } from '../remote/system.ts';
+import { activeSpace } from '../shared/active-space.ts';
+import { readMolecule } from '../shared/molecule.ts';
+import { activeOption, basisOption, moleculeOptions, programOptions } from '../shared/options.ts';
+
+const gives: Offer[] = ['gradients', 'couplings', 'overlaps', 'dipoles'];
+
+/** The worker does not see modules in the current folder, so neither may this. */
+const PROBE =
+  'import sys; sys.path[:] = filter(None, sys.path); import pyscf, pyscf.nac.sacasscf, quasidyn; print(pyscf.__version__)';
+const PROBE_SECONDS = 300;
+
+function refuse(cause: string, key: string): never {
+  const remedy = 'Install what it needs (pip install pyscf msgpack), or set system.python to a Python that has them.';
+  throw new InputError(`${cause} ${remedy}`, ['system', key]);
+}
+
+async function versionOf({ program, environment }: Command, key: string): Promise<string> {
+  const lastLine = (text: string): string => text.trim().split('\n').at(-1) ?? '';
+  try {
+    const settings = { env: { ...process.env, ...environment }, timeout: 1000 * PROBE_SECONDS };
+    return lastLine((await promisify(execFile)(program, ['-c', PROBE], settings)).stdout);
+  } catch (error) {
+    const cause = lastLine((error as { stderr?: string }).stderr ?? '') || 'it gave no reason';
+    refuse(`${program} cannot run PySCF: ${cause}.`, key);
+  }
+}
+
+export const pyscf = defineMatter({
+  name: 'pyscf',
+  summary: 'State-averaged CASSCF from PySCF',
+  gives,
+  papers: ['Sun et al., J. Chem. Phys. 153, 024109 (2020)'],
+  options: section({
+    ...moleculeOptions,
+    basis: basisOption,
+    active: activeOption,
+    multiplicity: count('2S + 1, the same for all states.', 1, 15).prefault(1),
+    python: programOptions.program.describe(
+      'The Python that has PySCF: a name on PATH, or a path. By default, python3.',
+    ),
+    timeLimit: programOptions.timeLimit,
+  }),
+  async create({ python, basis, active, multiplicity, ...common }, context) {
+    const { states } = activeSpace(readMolecule(common), { active, multiplicity, states: common.states });
+    const [name, key] = python === undefined ? ['python3', 'adapter'] : [python, 'python'];
+    if (findProgram(name) === undefined) {
+      refuse(`${name} is ${name.includes('/') ? 'not an executable file' : 'not on PATH'}.`, key);
+    }
+    const plain = workerCommand([name, packagePath('adapters', 'pyscf', 'worker.py')], process.cwd());
+    const environment = { ...plain.environment, OMP_NUM_THREADS: process.env.OMP_NUM_THREADS ?? '1' };
+    const command = { ...plain, environment };
+    const version = await versionOf(command, key);
+    const defaults = remoteOptions.parse({ states });
+    const options = { ...defaults, ...common, gives, settings: { basis, active, multiplicity } };
+    const theory = `SA${states}-CASSCF(${active.electrons},${active.orbitals})/${basis.toUpperCase()}`;
+    return {
+      ...(await childMatter(options, command, context)),
+      notes: [`PySCF ${version} ${theory}, multiplicity ${multiplicity}, run by ${command.program}`],
+    };
+  },
+});
