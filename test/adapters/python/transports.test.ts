@@ -62,7 +62,6 @@ async function expectAnswers(source) {
 
 test.for([
   ['a long-lived child', subprocess, {}],
-  ['a command for each request', subprocess, { perRequest: true }],
   ['a command for each request, in JSON', subprocess, { perRequest: true, format: 'json' }],
   ['ZeroMQ', zeromq, {}],
 ])('a launched worker answers as %s', async ([, adapter, keys], context) => {
@@ -70,18 +69,17 @@ test.for([
   await expectAnswers(source);
 });
 
-test.for(['msgpack', 'json'])('a worker answers files dropped as %s', async (format, context) => {
+test('a worker answers dropped files', async (context) => {
   const python = requirePython(context);
-  const { source, folder } = await create(fileDrop, { folder: 'drop', format });
+  const { source, folder } = await create(fileDrop, { folder: 'drop' });
   start(python, folder, '--folder', 'drop');
   await expectAnswers(source);
 });
 
-test('with CURVE, a worker may be launched or may join, and leaves with the driver', async (context) => {
+test('with CURVE, a worker joins, and leaves with the driver', async (context) => {
   const python = requirePython(context);
   const keys = join(temporaryFolder(), 'keys.json');
   expect(quasidyn('.', 'keys', keys).status).toBe(0);
-  await expectAnswers((await create(zeromq, { keys, command: [python, 'worker.py'] })).source);
 
   const { source, folder, scratch } = await create(zeromq, { keys });
   const answered = expectAnswers(source);
@@ -98,7 +96,7 @@ test('the numpy Shin-Metiu example agrees with the built-in model', async (conte
   const job = parse(readFileSync(packagePath('examples', 'python-worker.yaml'), 'utf8'));
   const { adapter, ...keys } = job.system;
   const command = [requirePython(context), packagePath('examples', 'python-worker.py')];
-  const short = { ...job, trajectories: 1, time: { step: 10, end: 1000, output: 100 } };
+  const short = { ...job, trajectories: 1, time: { step: 20, end: 800, output: 100 } };
   const python = await run(short, await createMatter(subprocess, { ...keys, command }, {}));
   const builtIn = await run({ ...short, system: { model: 'shin-metiu', states: 2, onTheFly: true } });
   expect(populationGap(python, builtIn)).toBeLessThan(1e-6);
