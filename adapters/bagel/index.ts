@@ -38,9 +38,9 @@ export const bagel = defineMatter({
     checkLibrary(program, setup);
     const code = { ...bagelCode(setup, template, program), gives };
     const source = new FileSource(code, scratch, secondsOf(options.timeLimit));
-    const { masses, symbols, geometry } = molecule;
+    const { masses, symbols, geometry, charge } = molecule;
     return {
-      coordinates: { masses, symbols, geometry },
+      coordinates: { masses, symbols, geometry, charge },
       source,
       external: true,
       notes: [`${code.level}, run as ${program}`],

@@ -46,7 +46,12 @@ export const nwchem = defineMatter({
     const coarse = options.grid === 'medium' || options.grid === 'fine';
     const caution = `On the ${options.grid} grid, gradients can be wrong by 10% or more. Compare with xfine.`;
     return {
-      coordinates: { masses: molecule.masses, symbols: molecule.symbols, geometry: molecule.geometry },
+      coordinates: {
+        masses: molecule.masses,
+        symbols: molecule.symbols,
+        geometry: molecule.geometry,
+        charge: molecule.charge,
+      },
       source: new FileSource(code, scratch, secondsOf(options.timeLimit)),
       external: true,
       notes: [`${code.level}, run as ${program}`, ...(coarse ? [caution] : [])],

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type Command, isExecutable } from '../../src/transport/program.ts';
+import { casscfLevel } from '../shared/casscf.ts';
 import type { FileCode } from '../shared/file-source.ts';
 import type { Template } from '../shared/template.ts';
 import { deckValues, GUESS_FILE, type Setup } from './deck.ts';
@@ -37,13 +38,11 @@ function command([program, ...first]: readonly string[], work: string): Command 
 }
 
 export function openMolcasCode(setup: Setup, template: Template, launch: readonly string[]): Omit<FileCode, 'gives'> {
-  const { molecule, basis, space } = setup;
-  const theory = `SA${space.states}-CASSCF(${space.electrons},${space.orbitals})/${basis.toUpperCase()}`;
   let basisChecked = false;
   return {
     name: 'OpenMolcas',
-    level: `OpenMolcas ${theory} on ${molecule.symbols.join('')}, charge ${molecule.charge}, multiplicity ${space.multiplicity}`,
-    states: space.states,
+    level: `OpenMolcas ${casscfLevel(setup)}`,
+    states: setup.space.states,
     dipoleAxes: 3,
     restartFiles: { [GUESS_FILE]: 'job.RasOrb' },
     deck: (request) => ({ 'job.input': template(deckValues(setup, request)) }),

@@ -2,14 +2,13 @@
 import { SourceError } from '../../src/base/errors.ts';
 import { brief, range } from '../../src/base/numbers.ts';
 import type { Request } from '../../src/electronic/source.ts';
+import { checkGap } from '../shared/casscf.ts';
+import { largestDifference } from '../shared/compare.ts';
 import type { Reading } from '../shared/file-source.ts';
 import type { Setup } from './deck.ts';
 import { readDerivatives } from './log.ts';
 import type { RasscfTables, RassiTables } from './tables.ts';
-import { largestDifference, readWavefunction } from './wavefunction.ts';
-
-/** A gap below the convergence of the energies is noise, and so is a coupling that is divided by it. */
-const DEGENERATE = 1e-9;
+import { readWavefunction } from './wavefunction.ts';
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -64,11 +63,8 @@ export function readResult(log: string, { rasscf, rassi }: Tables, setup: Setup,
     throw new SourceError('input', 'its gradients are wrong in a field from FFPT. Use XField in the template.');
   }
   const coupling = ([i, j]: readonly [number, number]): Float64Array => {
-    if (Math.abs(energies[j] - energies[i]) >= DEGENERATE) {
-      return couplings.get(`${i} ${j}`) ?? missing(`coupling between S${i} and S${j}`);
-    }
-    const remedy = 'Break the symmetry of the geometry, leave these states out, or use a method without couplings.';
-    throw new SourceError('output', `S${i} and S${j} are degenerate, so their coupling is undefined. ${remedy}`);
+    checkGap(energies, i, j);
+    return couplings.get(`${i} ${j}`) ?? missing(`coupling between S${i} and S${j}`);
   };
   return {
     energies: Float64Array.from(energies),

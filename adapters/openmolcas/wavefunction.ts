@@ -6,6 +6,7 @@ import { type Basis, type BasisFunction, basisOverlap, type Shell } from '../../
 import { expandConfigurations } from '../../src/orbitals/configurations.ts';
 import type { Wavefunction } from '../../src/orbitals/wavefunction.ts';
 import type { ActiveSpace } from '../shared/active-space.ts';
+import { largestDifference } from '../shared/compare.ts';
 import { readRoots } from './log.ts';
 import { type RasscfTables, rowsOf } from './tables.ts';
 
@@ -39,12 +40,6 @@ export function readBasis(tables: BasisTables): Basis {
     shell.coefficients.push(coefficient);
   }
   return { shells: [...shells.values()], position: tables.CENTER_COORDINATES };
-}
-
-export function largestDifference(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let largest = a.length === b.length ? 0 : Number.POSITIVE_INFINITY;
-  for (let i = 0; i < Math.min(a.length, b.length); i++) largest = Math.max(largest, Math.abs(a[i] - b[i]));
-  return Number.isNaN(largest) ? Number.POSITIVE_INFINITY : largest;
 }
 
 /** Shows that the basis was understood, by comparing our integrals with the program's own. */

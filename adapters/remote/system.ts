@@ -70,7 +70,7 @@ type Options = z.output<typeof remoteOptions>;
 function coordinatesOf({ geometry, charge, masses }: Options): Coordinates {
   if (geometry !== undefined) {
     const molecule = readMolecule({ geometry, charge, masses });
-    return { masses: molecule.masses, symbols: molecule.symbols, geometry: molecule.geometry };
+    return { masses: molecule.masses, symbols: molecule.symbols, geometry: molecule.geometry, charge: molecule.charge };
   }
   if (masses) return { masses: Float64Array.from(masses) };
   throw new InputError('give a geometry for a molecule, or masses, one for each coordinate.', ['system']);

@@ -76,7 +76,7 @@ export const sharc = defineMatter({
     }
     const code = sharcCode({ ...given, symbols }, program, files, given.gives);
     return {
-      coordinates: { masses, symbols, geometry },
+      coordinates: { masses, symbols, geometry, charge: given.version === 3 ? undefined : given.charge },
       source: new FileSource(code, scratch, secondsOf(given.timeLimit)),
       external: true,
       notes: [`${code.level}, run as ${program}`],

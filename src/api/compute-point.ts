@@ -4,7 +4,8 @@ import type { Dressing } from '../electronic/frame.ts';
 import { asSource } from '../electronic/model-source.ts';
 import { allPairs, type Request, type Result } from '../electronic/source.ts';
 import { validateResult } from '../electronic/validate-result.ts';
-import { buildNuclei, buildSystem } from '../job/build.ts';
+import { buildSystem } from '../job/build.ts';
+import { buildNuclei } from '../job/initial.ts';
 import { symmetricEigen } from '../math/symmetric.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 

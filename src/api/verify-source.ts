@@ -1,4 +1,5 @@
-import { buildNuclei, buildSystem } from '../job/build.ts';
+import { buildSystem } from '../job/build.ts';
+import { buildNuclei } from '../job/initial.ts';
 import { type Verification, verify } from '../verify/verify.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 
@@ -6,7 +7,6 @@ import { type Job, type JobOptions, withJob } from './open-job.ts';
 export function verifySource(given: Job, options: JobOptions = {}): Promise<Verification> {
   return withJob(given, options, ({ job, matter }) => {
     const position = buildNuclei(job, buildSystem(job, matter)).centre;
-    const { charge } = (job.system?.options ?? {}) as { charge?: number };
-    return verify(matter, { position, seed: job.seed, charge });
+    return verify(matter, { position, seed: job.seed, charge: matter.coordinates.charge });
   });
 }

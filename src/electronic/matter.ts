@@ -15,6 +15,8 @@ export interface Coordinates {
   readonly frequencies?: Float64Array;
   /** For a molecule, the element of each atom. */
   readonly symbols?: readonly string[];
+  /** For a molecule, its total charge, if that is known. */
+  readonly charge?: number;
   /** The geometry that the job gave, or a model's natural origin. */
   readonly geometry?: Float64Array;
 }

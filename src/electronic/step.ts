@@ -2,6 +2,8 @@ import { kernels, scratchLength } from '../math/kernels.ts';
 import type { Frame, Wanted } from './frame.ts';
 import type { Store } from './store.ts';
 
+export const QUASI_DIABATIC_PAPER = 'D. Hu, A. Mandal, B. M. Weight and P. Huo, J. Chem. Phys. 157, 194109 (2022)';
+
 /**
  * The quasi-diabatic step (Hu, Mandal, Weight and Huo, J. Chem. Phys. 157, 194109 (2022), Eqs. 17, 21 and 43). Within
  * one nuclear step the states at its start serve as a diabatic basis, in which the Hamiltonian is interpolated

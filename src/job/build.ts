@@ -5,15 +5,15 @@ import { brief, range } from '../base/numbers.ts';
 import { bareSystem } from '../electronic/bare-system.ts';
 import type { System } from '../electronic/frame.ts';
 import type { Matter, MatterContext } from '../electronic/matter.ts';
+import { QUASI_DIABATIC_PAPER } from '../electronic/step.ts';
 import { inCavity } from '../light/cavity.ts';
 import { parseQuantity, unitsOf } from '../math/units.ts';
-import type { Method, Problem, StateIndex } from '../methods/method.ts';
+import type { Method, Problem } from '../methods/method.ts';
 import { stepBefore, type TimeGrid, timeGrid } from '../methods/time-grid.ts';
 import { layoutOf, type Plan } from '../run/plan.ts';
-import type { NuclearDistribution } from '../sampling/distribution.ts';
-import { nuclearDistribution } from '../sampling/start.ts';
 import { settleMethod } from './compatibility.ts';
 import type { Written } from './document.ts';
+import { buildStart } from './initial.ts';
 import type { ParsedJob } from './schema.ts';
 
 const MOST_STEPS = 1e9;
@@ -37,25 +37,6 @@ export async function buildMatter(job: ParsedJob, context: MatterContext): Promi
 export function buildSystem(job: ParsedJob, matter: Matter): System {
   const bare = bareSystem(matter);
   return job.cavity ? inCavity(bare, job.cavity) : bare;
-}
-
-function findState(label: string, system: System): StateIndex {
-  const wanted = label.trim().toLowerCase();
-  for (const [basis, { labels }] of system.bases.entries()) {
-    const state = labels.findIndex((known) => known.toLowerCase() === wanted);
-    if (state >= 0) return { basis, state };
-  }
-  const known = system.bases.flatMap(({ labels }) => labels);
-  throw new InputError(`unknown state "${label}"; states count from 0. ${suggest(label, known)}`, ['initial', 'state']);
-}
-
-/** Where the nuclei start. A job with no `initial` has them at rest at the geometry. */
-export function buildNuclei({ initial }: ParsedJob, system: System): NuclearDistribution {
-  if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
-  const { basis, state } = findState(initial.state, system);
-  const diabatic = system.bases[basis].name === 'diabatic';
-  const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
-  return nuclearDistribution(initial.nuclei, system.matter, diabat);
 }
 
 function timeUnit(job: ParsedJob, key: 'step' | 'end'): Plan['timeUnit'] {
@@ -115,8 +96,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
   const initial = required(job.initial, ['initial'], '{ state: S1, nuclei: rest }');
   const problem: Problem = {
     system,
-    initialState: findState(initial.state, system),
-    initialNuclei: buildNuclei(job, system),
+    ...buildStart(initial, system),
     time: buildTime(job, system, method),
   };
   const plan: Plan = {
@@ -125,6 +105,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     options: settleMethod(method, options, problem),
     trajectories: job.trajectories ?? (matter.external ? 1 : 1000),
     seed: job.seed,
+    papers: [...new Set([...method.papers, ...(job.system?.definition.papers ?? []), QUASI_DIABATIC_PAPER])],
     safeguards: job.failures,
     bases: chooseBases(job, problem, method),
     timeUnit: timeUnit(job, 'end'),

@@ -10,8 +10,8 @@ import type { Method } from '../methods/method.ts';
 import { models } from '../models/index.ts';
 import { choice, count, oneOrMany, quantity, section, text } from '../options/fields.ts';
 import { type ParseContext, parseContext, parseOptions } from '../options/parse.ts';
-import { nucleiOptions } from '../sampling/start.ts';
 import { isPlainMap, type JobDocument, type Written } from './document.ts';
+import { initialOptions } from './initial.ts';
 
 export const JOB_VERSION = 1;
 
@@ -21,10 +21,7 @@ export const jobOptions = section({
   system: z.unknown().describe('A `model` or an `adapter`, with its options.').optional(),
   cavity: cavityOptions.describe('Quantised light that dresses the system.').optional(),
   method: z.unknown().describe('The name of a method, or a map with `name` and its options.').optional(),
-  initial: section({
-    state: text('The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton.'),
-    nuclei: nucleiOptions,
-  }).optional(),
+  initial: initialOptions.optional(),
   time: section({
     step: quantity(
       'time',

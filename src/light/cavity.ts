@@ -12,8 +12,6 @@ const MOST_STATES = 1024;
 /** The population of a mode's top Fock state above which the truncation is reported. */
 const TOP_POPULATION = 0.01;
 
-export const CAVITY_PAPER = 'D. Hu, A. Mandal, B. M. Weight and P. Huo, J. Chem. Phys. 157, 194109 (2022)';
-
 const modeOptions = section({
   frequency: quantity('energy', 'The photon energy ω.', 'positive'),
   coupling: quantity('energy', 'g = λ√(ω/2), the energy per atomic unit of dipole.'),

@@ -29,6 +29,7 @@ export type Steps<Value = void> = Generator<void, Value, void>;
 
 export interface TrajectoryContext extends FrameContext {
   readonly system: System;
+  /** Its `state` may differ between trajectories, so read that in `start`. */
   readonly initialState: StateIndex;
   /** Sampled before `start` is called. */
   readonly nuclei: Nuclei;

@@ -25,6 +25,7 @@ export class Lane {
   /** The steps taken since the last of them. */
   steps = 0;
   private index = 0;
+  private readonly initialState: { readonly basis: number; state: number };
   private readonly energy: EnergyWatch;
   private readonly populations: Float64Array;
 
@@ -34,11 +35,12 @@ export class Lane {
     const journal = new Journal();
     const shared = { store, journal, inbox: new Inbox(), random: new Random(store.integers('random', 4)) };
     this.plan = plan;
+    this.initialState = { ...initialState };
     this.layout = layoutOf(plan);
     this.context = {
       ...shared,
       system,
-      initialState,
+      initialState: this.initialState,
       clock: journal.clock,
       nuclei: new Nuclei(system.coordinates, store),
       frame: system.frame({ ...shared, store: store.within('frame') }),
@@ -63,7 +65,9 @@ export class Lane {
     const { random, nuclei } = this.context;
     this.clear(index);
     random.seed(this.plan.seed, index);
-    this.plan.problem.initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
+    const { initialNuclei, initialState } = this.plan.problem;
+    this.initialState.state = initialNuclei.stateOf?.(index) ?? initialState.state;
+    initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
     return this.trajectory.start();
   }
 

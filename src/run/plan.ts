@@ -26,6 +26,7 @@ export interface Plan<Kind extends Method = Method> {
   readonly options: unknown;
   readonly trajectories: number;
   readonly seed: number;
+  readonly papers: readonly string[];
   readonly safeguards: Safeguards;
   /** Which of the system's bases are reported. */
   readonly bases: readonly number[];

@@ -52,6 +52,8 @@ export interface Summary {
   /** The time, in the unit of the table, from which diabatic populations are doubtful because a state was lost. */
   readonly diabatsDoubtfulFrom?: number;
   readonly warnings: readonly string[];
+  /** What to cite for the method, the system and the propagation. */
+  readonly papers: readonly string[];
   readonly failures: readonly FailureSummary[];
   /** These two add up over the stops and resumes of a run, and over its shards. */
   readonly wallSeconds: number;
@@ -66,5 +68,8 @@ export interface Results {
 /** The part of the results that depends on the job alone. */
 export interface Findings {
   readonly populations: Populations;
-  readonly summary: Omit<Summary, 'formatVersion' | 'version' | 'method' | 'seed' | 'wallSeconds' | 'cpuSeconds'>;
+  readonly summary: Omit<
+    Summary,
+    'formatVersion' | 'version' | 'method' | 'seed' | 'papers' | 'wallSeconds' | 'cpuSeconds'
+  >;
 }

@@ -87,6 +87,7 @@ function completed(
       ...(shard.count > 1 && { shard }),
       ...summary,
       warnings: [...(shard.count > 1 ? [partial] : []), ...warnings, ...summary.warnings, ...reviewed],
+      papers: plan.papers,
       ...cost,
     },
   };

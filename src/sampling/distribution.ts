@@ -15,6 +15,8 @@ export interface NuclearDistribution {
   readonly centre: Float64Array;
   /** Set if the distribution has this form, which is what a wavepacket solver can start from. */
   readonly gaussian?: Gaussian;
+  /** Set if trajectories start in different states of the initial basis. */
+  stateOf?(trajectory: number): number;
   sample(random: Random, trajectory: number, position: Float64Array, momentum: Float64Array): void;
 }
 

@@ -64,9 +64,9 @@ export function awkward(matter, { seed = 7, flip = true, gives, tamper } = {}) {
       });
     },
   };
-  const { masses, symbols, geometry } = matter.coordinates;
+  const { masses, symbols, geometry, charge } = matter.coordinates;
   return {
-    coordinates: { masses, symbols, geometry },
+    coordinates: { masses, symbols, geometry, charge },
     scattering: matter.scattering,
     source,
     external: true,

@@ -17,9 +17,11 @@ export const spinLsc = defineMethod({
     // Γ/2
     const zeroPoint = (Math.sqrt(n + 1) - 1) / n;
     const phases = new RandomPhases(context);
-    phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
     return new MeanFieldTrajectory(context, {
-      prepare: (amplitudes) => phases.draw(amplitudes),
+      prepare(amplitudes) {
+        phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
+        phases.draw(amplitudes);
+      },
       density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, -zeroPoint, n),
       estimate(actions) {
         for (let i = 0; i < n; i++) actions[i] -= zeroPoint;

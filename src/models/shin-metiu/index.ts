@@ -29,10 +29,7 @@ export const shinMetiu = defineMatter({
   name: 'shin-metiu',
   summary: 'A proton and an electron between two fixed ions, solved on an electronic grid',
   gives: ALL_OFFERS,
-  papers: [
-    'Shin and Metiu, J. Chem. Phys. 102, 9285 (1995)',
-    'Hu, Mandal, Weight and Huo, J. Chem. Phys. 157, 194109 (2022)',
-  ],
+  papers: ['Shin and Metiu, J. Chem. Phys. 102, 9285 (1995)'],
   options: section({
     states: count('The number of adiabatic states.', 1, 32).default(2),
     onTheFly: flag('Solve for the electron at every step, instead of once for a table.').default(false),
