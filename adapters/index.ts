@@ -2,8 +2,18 @@ import type { MatterDefinition } from '../src/electronic/matter.ts';
 import { bagel } from './bagel/index.ts';
 import { nwchem } from './nwchem/index.ts';
 import { openMolcas } from './openmolcas/index.ts';
+import { pyscf } from './pyscf/index.ts';
 import { fileDrop, subprocess, zeromq } from './remote/index.ts';
 import { sharc } from './sharc/index.ts';
 
 /** Every outside code that a job can name under `system.adapter`. */
-export const adapters: readonly MatterDefinition[] = [openMolcas, bagel, nwchem, sharc, subprocess, zeromq, fileDrop];
+export const adapters: readonly MatterDefinition[] = [
+  openMolcas,
+  bagel,
+  nwchem,
+  pyscf,
+  sharc,
+  subprocess,
+  zeromq,
+  fileDrop,
+];

@@ -1,4 +1,5 @@
-// Installs the dependencies if they are missing, then compiles the kernels and the TypeScript into dist/.
+// Installs the dependencies if they are missing, then compiles the kernels and the TypeScript into dist/, and
+// writes there the schema and the type of a job.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -32,6 +33,10 @@ const sources = ['src', 'adapters'].flatMap((folder) =>
 if (['tsconfig.json', 'package.json', ...sources].some((file) => modified(file) >= modified(stamp))) {
   const began = new Date();
   run(process.execPath, [compilers[1]]);
+  const { jobSchema } = await import('../dist/src/job/reference/json-schema.js');
+  const { jobDeclaration } = await import('../dist/src/job/reference/typescript.js');
+  writeFileSync('dist/job.schema.json', JSON.stringify(jobSchema()));
+  writeFileSync('dist/job.d.ts', jobDeclaration());
   writeFileSync(stamp, '');
   utimesSync(stamp, began, began);
 }

@@ -2,12 +2,13 @@
 export { checkJob, type JobCheck } from './api/check-job.ts';
 export { computePoint, type Point } from './api/compute-point.ts';
 export { type MergeOptions, mergeRuns } from './api/merge-runs.ts';
-export type { Job, JobOptions } from './api/open-job.ts';
+export type { Job, JobOptions, OwnSource } from './api/open-job.ts';
 export { type ResumeOptions, resumeRun } from './api/resume-run.ts';
 export { type RunOptions, runJob } from './api/run-job.ts';
 export { type RunStatus, runStatus } from './api/run-status.ts';
 export { verifySource } from './api/verify-source.ts';
-export { InputError, RunStopped } from './base/errors.ts';
+export { InputError, RunStopped, SourceError } from './base/errors.ts';
+export type { Handle, Request, Result } from './electronic/source.ts';
 export type { Position, StateMatrix, UserModel } from './models/user/interface.ts';
 export type { Populations, Results, Series, Summary } from './run/results.ts';
 export type { Finding } from './verify/finding.ts';

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { InputError } from '../base/errors.ts';
 import type { Matter } from '../electronic/matter.ts';
+import type { Source } from '../electronic/source.ts';
 import { buildMatter } from '../job/build.ts';
 import { jobFromObject, locating, readJobFile, withSetting } from '../job/document.ts';
 import { type ParsedJob, parseJob } from '../job/schema.ts';
@@ -9,7 +11,31 @@ import { type ParsedJob, parseJob } from '../job/schema.ts';
 /** The path of a job file, or the same keys as an object, whose paths are relative to the working directory. */
 export type Job = string | Readonly<Record<string, unknown>>;
 
+/** Your own electronic structure, in this process. It stands in for the job's `system`. */
+export interface OwnSource extends Source {
+  /** One for each coordinate, in electron masses. */
+  readonly masses: ArrayLike<number>;
+  /** For a molecule, the element of each atom. */
+  readonly symbols?: readonly string[];
+  /** Where the nuclei start if the job does not say, in bohr. */
+  readonly geometry?: ArrayLike<number>;
+}
+
+function matterOf(source: OwnSource): Matter {
+  const { symbols } = source;
+  const masses = Float64Array.from(source.masses);
+  const geometry = source.geometry && Float64Array.from(source.geometry);
+  const sizes = [geometry?.length, symbols && 3 * symbols.length].map((size) => size ?? masses.length);
+  if (masses.length === 0 || !masses.every((mass) => mass > 0) || sizes.some((size) => size !== masses.length)) {
+    throw new InputError(
+      'A source needs one positive mass for each coordinate, which for a molecule is three for each atom.',
+    );
+  }
+  return { source, external: true, coordinates: { masses, symbols, geometry } };
+}
+
 export interface JobOptions {
+  readonly source?: OwnSource;
   /** Changes to the job, each as `key.path=value`. */
   readonly set?: readonly string[];
   /** Receives what the user must know at once, such as where workers are to connect. By default it is printed. */
@@ -44,7 +70,11 @@ export async function withJob<Value>(
   const document = set.reduce(withSetting, typeof given === 'string' ? readJobFile(given) : jobFromObject(given));
   return locating(document, async () => {
     const job = parseJob(document);
-    const matter = options.matter ?? (await buildMatter(job, { scratch, workers, announce }));
+    if (options.source && job.system) throw new InputError('a source was given too. Remove one of them.', ['system']);
+    const matter =
+      options.matter ??
+      (options.source && matterOf(options.source)) ??
+      (await buildMatter(job, { scratch, workers, announce }));
     try {
       return await use({ job, matter, scratch });
     } finally {

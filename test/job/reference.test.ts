@@ -1,0 +1,47 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import Ajv from 'ajv';
+import { expect, it } from 'vitest';
+import { parse } from 'yaml';
+import { packagePath } from '../../src/base/package.ts';
+import * as library from '../../src/index.ts';
+import { optionReference } from '../../src/job/reference/markdown.ts';
+import { tullyJob } from '../support/jobs.ts';
+
+const read = (...parts) => readFileSync(packagePath(...parts), 'utf8');
+const accepts = new Ajv({ allowUnionTypes: true, strictRequired: false }).compile(
+  JSON.parse(read('dist', 'job.schema.json')),
+);
+
+it('has a JSON Schema that accepts every example', () => {
+  for (const file of readdirSync(packagePath('examples')).filter((name) => name.endsWith('.yaml'))) {
+    expect(accepts(parse(read('examples', file))), `${file}: ${JSON.stringify(accepts.errors)}`).toBe(true);
+  }
+});
+
+it.each([
+  { sed: 1 },
+  { method: 'fsh' },
+  { method: { name: 'fssh', estimator: 'best' } },
+  { method: { name: 'ehrenfest', estimator: 'mixed' } },
+  { system: { model: 'tully-1', states: 2 } },
+  { system: { adapter: 'bagel' } },
+  { time: { end: 'soon' } },
+  { trajectories: 0 },
+])('has a JSON Schema that refuses %j', (change) => {
+  expect(accepts(tullyJob)).toBe(true);
+  expect(accepts({ ...tullyJob, ...change })).toBe(false);
+});
+
+it('has an option reference that is up to date; `npm run docs` rewrites it', () => {
+  expect(read('docs', 'options.md')).toBe(optionReference());
+});
+
+// Each name is a promise to users: add on purpose, and never remove.
+it('exports what it has promised, and no more', () => {
+  const types = [...read('src', 'index.ts').matchAll(/export (type )?\{([^}]*)\}/g)].flatMap(([, all, names]) =>
+    names
+      .split(',')
+      .flatMap((name) => (name.trim() && (all || name.includes('type ')) ? name.trim().split(' ').at(-1) : [])),
+  );
+  expect({ values: Object.keys(library).sort(), types: types.sort() }).toMatchSnapshot();
+});
