@@ -20,12 +20,14 @@ def _use_keys(socket: "zmq.Socket[bytes]", file: Path) -> None:
     try:
         keys = json.loads(file.read_bytes())
         if keys["version"] != 1:
-            raise ValueError(f"it is of version {keys['version']}, not 1")
+            raise ValueError(f"it is of version {keys['version']!r}, not 1")
         socket.setsockopt_string(zmq.CURVE_SERVERKEY, keys["driver"]["publicKey"])
         socket.setsockopt_string(zmq.CURVE_PUBLICKEY, keys["worker"]["publicKey"])
         socket.setsockopt_string(zmq.CURVE_SECRETKEY, keys["worker"]["secretKey"])
     except (OSError, ValueError, KeyError, TypeError, zmq.ZMQError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        if isinstance(error, json.JSONDecodeError):
+            cause = f"it is not JSON at line {error.lineno}"
         sys.exit(f"{file}: cannot use these keys: {cause}. Name the file that `quasidyn keys` wrote.")
 
 
