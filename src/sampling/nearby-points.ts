@@ -1,0 +1,50 @@
+// Many independent calculations around one geometry, several at a time.
+import { SourceError } from '../base/errors.ts';
+import { range } from '../base/numbers.ts';
+import type { Request, Result, Source } from '../electronic/source.ts';
+import { validateResult } from '../electronic/validate-result.ts';
+
+export interface Effort {
+  /** How many calculations run at once. By default, one. */
+  readonly workers?: number;
+  /** Called with the fraction done. */
+  readonly onProgress?: (fraction: number) => void;
+}
+
+/** A checked result, with the energies and only what `wanted` names. The caller releases its handle. */
+export async function calculate(source: Source, position: Float64Array, wanted: Partial<Request>): Promise<Result> {
+  const request = { position, gradients: [], couplings: [], dipoles: false, dipoleDerivatives: false, ...wanted };
+  const attempt = async (): Promise<Result> => source.compute(request);
+  const result = await attempt().catch((error) => {
+    if (error instanceof SourceError && error.kind === 'transient') return attempt();
+    throw error;
+  });
+  validateResult(result, request, source);
+  return result;
+}
+
+/** The values of `task` for 0 to `count` − 1, in order. After an error no more are begun. */
+export async function inParallel<Value>(
+  source: Source,
+  count: number,
+  { workers = 1, onProgress }: Effort,
+  task: (index: number) => Promise<Value>,
+): Promise<Value[]> {
+  const values = new Array<Value>(count);
+  let [next, done] = [0, 0];
+  const work = async (): Promise<void> => {
+    try {
+      while (next < count) {
+        const index = next++;
+        values[index] = await task(index);
+        done++;
+        onProgress?.(done / count);
+      }
+    } catch (error) {
+      next = count;
+      throw error;
+    }
+  };
+  await Promise.all(range(Math.min(count, Math.max(workers, source.capacity ?? 0))).map(work));
+  return values;
+}
