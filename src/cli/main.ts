@@ -37,6 +37,7 @@ for (const add of [
   addInit,
   addServe,
   addKeys,
+  addSchema,
 ])
   add(program);
 
