@@ -56,12 +56,13 @@ export function workerCommand([name, ...words]: readonly string[], cwd: string):
     ]);
   }
   const PYTHONPATH = [process.env.PYTHONPATH, packagePath('adapters', 'python')].filter(Boolean).join(delimiter);
-  // A driver that is itself a worker must not pass its own driver's address on.
+  // A driver that is itself a worker must not pass its own address on, and what a Python script prints before it
+  // serves must wait in its buffer until the library has turned it away from the pipe.
   return {
     program,
     arguments: words,
     cwd,
-    environment: { PYTHONPATH, QUASIDYN_ADDRESS: undefined, QUASIDYN_KEYS: undefined },
+    environment: { PYTHONPATH, QUASIDYN_ADDRESS: undefined, QUASIDYN_KEYS: undefined, PYTHONUNBUFFERED: undefined },
   };
 }
 
