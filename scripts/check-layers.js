@@ -9,6 +9,7 @@ const layers = [
   ['src/job'],
   ['src/verify'],
   ['src/run'],
+  ['src/observables'],
   ['adapters'],
   ['src/methods'],
   ['src/sampling', 'src/models', 'src/light'],

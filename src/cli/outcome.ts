@@ -1,5 +1,5 @@
 import { brief } from '../base/numbers.ts';
-import type { FailureSummary, Results } from '../run/results.ts';
+import type { FailureSummary, Lifetime, Results } from '../run/results.ts';
 import { formatDuration } from './progress.ts';
 
 const SHOWN_STATES = 8;
@@ -17,12 +17,23 @@ function finalPopulations({ populations: { times, timeUnit, states } }: Results)
   );
 }
 
+function describeLifetime({ state, label, value, error, unit, reason, ...fit }: Lifetime): string {
+  const name = `Lifetime of ${state}${label ? ` (${label})` : ''}`;
+  if (value === null) return `${name} not fitted: ${reason}`;
+  const measured = (mean: number, spread?: number | null): string =>
+    brief(mean, 4) + (spread ? ` ± ${brief(spread, 2)}` : '');
+  const delay = fit.delay === undefined ? '' : `, after a delay of ${measured(fit.delay, fit.delayError)} ${unit}`;
+  const plateau = fit.plateau === undefined ? '' : `, to a plateau of ${measured(fit.plateau, fit.plateauError)}`;
+  return `${name}: ${measured(value, error)} ${unit}${delay}${plateau}.`;
+}
+
 function describeAverages(results: Results): string[] {
   const { energyDrift, hops } = results.summary;
   const caveat = energyDrift.conserved ? '' : ' (these dynamics do not conserve energy)';
   const counted = Object.entries(hops).filter(([, count]) => count > 0);
   return [
     finalPopulations(results),
+    ...(results.summary.lifetimes ?? []).map(describeLifetime),
     `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,
     ...(counted.length > 0 ? [`Hops: ${counted.map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`] : []),
   ];

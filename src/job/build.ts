@@ -1,4 +1,5 @@
 // From a parsed job to a plan, refusing whatever cannot run before anything does.
+
 import { InputError } from '../base/errors.ts';
 import { suggest } from '../base/nearest.ts';
 import { brief, range } from '../base/numbers.ts';
@@ -10,6 +11,8 @@ import { inCavity } from '../light/cavity.ts';
 import { parseQuantity, unitsOf } from '../math/units.ts';
 import type { Method, Problem } from '../methods/method.ts';
 import { stepBefore, type TimeGrid, timeGrid } from '../methods/time-grid.ts';
+import { buildObservables } from '../observables/build.ts';
+import { frameWidth, MOST_FRAME_NUMBERS } from '../run/frames.ts';
 import { layoutOf, type Plan } from '../run/plan.ts';
 import { settleMethod } from './compatibility.ts';
 import type { Written } from './document.ts';
@@ -90,6 +93,16 @@ function chooseBases(job: ParsedJob, { system, initialState }: Problem, method: 
   return possible.filter((basis) => cheap || !system.bases[basis].diagonalised || basis === initialState.basis);
 }
 
+function requireRoomForFrames(plan: Plan): void {
+  const key = ['output', 'hdf5'];
+  if (plan.method.kind === 'solver')
+    throw new InputError(`${plan.method.name} has no trajectories, and so no frames. Ask for densities instead.`, key);
+  const numbers = plan.trajectories * layoutOf(plan).rows * frameWidth(plan);
+  if (numbers <= MOST_FRAME_NUMBERS) return;
+  const cause = `the frames would take ${brief(8e-6 * numbers)} MB; the limit is ${brief(8e-6 * MOST_FRAME_NUMBERS)} MB.`;
+  throw new InputError(`${cause} Lengthen time.output, or run fewer trajectories.`, key);
+}
+
 export function buildPlan(job: ParsedJob, matter: Matter): Plan {
   const system = buildSystem(job, matter);
   const { definition: method, options } = required(job.method, ['method'], 'fssh');
@@ -109,11 +122,13 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     safeguards: job.failures,
     bases: chooseBases(job, problem, method),
     timeUnit: timeUnit(job, 'end'),
+    keepsFrames: job.output?.hdf5,
   };
   const { cells } = layoutOf(plan);
   if (cells > MOST_CELLS) {
     const message = `the table would hold ${brief(cells)} populations; the limit is 1e7. Lengthen time.output, or choose fewer output.bases.`;
     throw new InputError(message, ['time', 'output']);
   }
-  return plan;
+  if (plan.keepsFrames) requireRoomForFrames(plan);
+  return { ...plan, observables: job.observables && buildObservables(job.observables, problem, method) };
 }

@@ -1,4 +1,5 @@
 // The keys of a job. Each model, adapter and method declares its own beside its code.
+
 import { z } from 'zod';
 import { adapters } from '../../adapters/index.ts';
 import { InputError, type KeyPath } from '../base/errors.ts';
@@ -8,7 +9,8 @@ import { cavityOptions } from '../light/cavity.ts';
 import { methods } from '../methods/index.ts';
 import type { Method } from '../methods/method.ts';
 import { models } from '../models/index.ts';
-import { choice, count, oneOrMany, quantity, section, text } from '../options/fields.ts';
+import { observablesOptions } from '../observables/options.ts';
+import { choice, count, flag, oneOrMany, quantity, section, text } from '../options/fields.ts';
 import { type ParseContext, parseContext, parseOptions } from '../options/parse.ts';
 import { isPlainMap, type JobDocument, type Written } from './document.ts';
 import { initialOptions } from './initial.ts';
@@ -53,7 +55,9 @@ export const jobOptions = section({
   })
     .describe('What is done about trajectories that go wrong.')
     .prefault({}),
+  observables: observablesOptions.optional(),
   output: section({
+    hdf5: flag('Whether to write every frame of every trajectory to frames.h5.').optional(),
     bases: oneOrMany(text('adiabatic, diabatic or polariton.'), 8)
       .describe(
         'The bases whose populations are written. By default all, except above 32 states those that cost an extra diagonalisation.',

@@ -44,12 +44,42 @@ export interface Trajectory {
   advance(): Steps;
   /** This trajectory's estimate of the populations in one of `System.bases`. */
   populations(basis: number, out: Float64Array): void;
+  /** Its estimate of the density matrix in such a basis, at [i][j][re, im], with those populations on the diagonal. */
+  densityMatrix?(basis: number, out: Float64Array): void;
   /** The total energy, as the method defines it. */
   energy(): number;
   /** For hopping methods, the eigenstate on which the nuclei move. */
   activeState?(): number;
   /** For hopping methods, the populations that the active state alone gives. Channels are counted with these. */
   surfaces?(basis: number, out: Float64Array): void;
+}
+
+export type Variable = 'position' | 'momentum';
+export type Reading = Variable | 'coherences';
+
+/** The distribution of one coordinate or momentum: on one state of `basis`, or summed over them. */
+export interface Marginal {
+  readonly variable: Variable;
+  readonly coordinate: number;
+  readonly basis: number;
+  readonly state?: number;
+}
+
+/** A trajectory or a solver's state at one time, as observables see it. */
+export interface Snapshot {
+  /** Only a trajectory has one. */
+  readonly position?: Float64Array;
+  populations(basis: number): Float64Array;
+  /** At [i][j][re, im]. */
+  densityMatrix(basis: number): Float64Array;
+  /** Visits intervals, each with the probability that is spread evenly over it. A trajectory is one of no width. */
+  spread(marginal: Marginal, visit: (low: number, high: number, probability: number) => void): void;
+}
+
+/** Fills a record of `cells` numbers from the snapshots at the output times. */
+export interface Observer {
+  readonly cells: number;
+  read(output: number, snapshot: Snapshot, record: Float64Array): void;
 }
 
 interface MethodBase<Options extends z.ZodType> {
@@ -63,6 +93,8 @@ interface MethodBase<Options extends z.ZodType> {
   readonly needs: readonly Offer[];
   /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
   readonly diagonalises?: boolean;
+  /** What it estimates besides populations. By default, trajectories give both variables, and solvers nothing. */
+  readings?(problem: Problem): readonly Reading[];
   /** Refuses a problem that it cannot do, with an `InputError`, and fills in the options that depend on it. */
   settle?(options: z.output<Options>, problem: Problem): z.output<Options>;
 }
@@ -82,6 +114,8 @@ export interface Solution {
   readonly populations: Float64Array[];
   /** For a scattering model, the final populations of `System.adiabatic` on either side of zero. */
   readonly channels?: { transmitted: Float64Array; reflected: Float64Array };
+  /** The observer's record, if there was one. */
+  readonly observed?: Float64Array;
   /** The largest change of the mean energy, where that should be constant. */
   readonly energyDrift?: number;
   readonly warnings: string[];
@@ -91,8 +125,15 @@ export interface Solution {
 export interface Solver<Options extends z.ZodType = z.ZodType> extends MethodBase<Options> {
   readonly kind: 'solver';
   /** Yields the fraction done every so often, which lets the caller show progress and stop. */
-  solve(options: z.output<Options>, problem: Problem, bases: readonly number[]): Generator<number, Solution, void>;
+  solve(
+    options: z.output<Options>,
+    problem: Problem,
+    bases: readonly number[],
+    observer?: Observer,
+  ): Generator<number, Solution, void>;
 }
+
+export const everyReading = (): readonly Reading[] => ['position', 'momentum', 'coherences'];
 
 export type Method = TrajectoryMethod | Solver;
 

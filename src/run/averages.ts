@@ -1,9 +1,11 @@
 // From the sums over trajectories to means and standard errors.
+
 import { brief, range } from '../base/numbers.ts';
 import { totalOf } from '../math/exact-sums.ts';
 import { medianOf } from '../math/log-histogram.ts';
 import type { TrajectoryMethod } from '../methods/method.ts';
 import { outputTime, stepNumber } from '../methods/time-grid.ts';
+import { reportObserved } from '../observables/sums.ts';
 import type { Outcome } from './outcome.ts';
 import { layoutOf, type Plan } from './plan.ts';
 import type { Channels, FailureSummary, Findings, Series } from './results.ts';
@@ -80,7 +82,7 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: 
   mergeTallies(all, tally);
   const trajectories = new Float64Array(rows).fill(tally.finished);
   for (const outcome of [...tally.failed, ...unfinished]) {
-    addRecord(all, outcome, outcome.rows * width);
+    addRecord(all, outcome, outcome.rows * width, plan.observables);
     for (let row = 0; row < outcome.rows; row++) trajectories[row]++;
   }
 
@@ -103,6 +105,15 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: 
   const calls = Object.entries(all.counts.calls ?? {}).sort(([a], [b]) => a.localeCompare(b));
   return {
     populations: { timeUnit: plan.timeUnit.name, times: outputTimes(plan), states, trajectories },
+    observed:
+      plan.observables &&
+      all.observed &&
+      reportObserved(plan.observables, all.observed, {
+        exact: false,
+        times: outputTimes(plan),
+        unit: plan.timeUnit.name,
+        trajectories,
+      }),
     summary: {
       trajectories: { finished: tally.finished, failed },
       energyDrift: {

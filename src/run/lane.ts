@@ -3,10 +3,12 @@ import { Inbox } from '../electronic/inbox.ts';
 import { Journal } from '../electronic/journal.ts';
 import { Store } from '../electronic/store.ts';
 import { Random } from '../math/random.ts';
-import type { Steps, Trajectory, TrajectoryContext, TrajectoryMethod } from '../methods/method.ts';
+import type { Snapshot, Steps, Trajectory, TrajectoryContext, TrajectoryMethod } from '../methods/method.ts';
 import { Nuclei } from '../methods/nuclei.ts';
 import { outputTime, stepBefore, stepsBefore } from '../methods/time-grid.ts';
+import { snapshotOf } from '../observables/snapshot.ts';
 import { EnergyWatch } from './energy-watch.ts';
+import { frameWidth, recordFrame } from './frames.ts';
 import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
 import { type Layout, layoutOf, type Plan } from './plan.ts';
 
@@ -28,6 +30,8 @@ export class Lane {
   private readonly initialState: { readonly basis: number; state: number };
   private readonly energy: EnergyWatch;
   private readonly populations: Float64Array;
+  private readonly observing: { readonly snapshot: Snapshot; readonly record: Float64Array } | undefined;
+  private readonly frames: Float64Array | undefined;
 
   constructor(plan: Plan<TrajectoryMethod>) {
     const { system, initialState } = plan.problem;
@@ -49,6 +53,11 @@ export class Lane {
     this.record = new Float64Array(this.layout.cells);
     this.energy = new EnergyWatch(plan, this.context);
     this.populations = store.scratch(system.size);
+    this.observing = plan.observables && {
+      snapshot: snapshotOf(this.trajectory, this.context),
+      record: new Float64Array(plan.observables.cells),
+    };
+    this.frames = plan.keepsFrames ? new Float64Array(this.layout.rows * frameWidth(plan)) : undefined;
   }
 
   /** Forgets the last trajectory. */
@@ -88,6 +97,8 @@ export class Lane {
       throw new SourceError('output', 'The energy or the populations are no longer finite. Take a shorter time step.');
     }
     energy.see(total, this.rows === 0);
+    if (this.observing) layout.observables?.read(this.rows, this.observing.snapshot, this.observing.record);
+    if (this.frames) recordFrame(this, this.frames);
     if (++this.rows === layout.rows && layout.channels.length > 0) this.observeChannels();
   }
 
@@ -166,6 +177,8 @@ export class Lane {
       ),
       populations: record.slice(0, rows * layout.width),
       channels: record.slice(layout.rows * layout.width),
+      ...(this.observing && { observed: this.observing.record.slice() }),
+      ...(this.frames && { frames: this.framesSoFar(this.frames) }),
       drift: this.energy.drift,
       entries: withEvaluations(structuredClone(journal.entries), journal.evaluations),
     };
@@ -180,6 +193,8 @@ export class Lane {
     journal.entries = structuredClone(saved.entries);
     this.record.set(saved.populations);
     this.record.set(saved.channels, this.layout.rows * this.layout.width);
+    if (saved.observed) this.observing?.record.set(saved.observed);
+    if (saved.frames) this.frames?.set(saved.frames);
     const waits = inbox.slots.map((slot, k) => {
       const bytes = saved.wavefunctions[k];
       return bytes !== null && inbox.expect(slot.source.importHandle(bytes), (handle) => inbox.hold(slot, handle));
@@ -207,7 +222,13 @@ export class Lane {
       drift: this.energy.drift,
       entries: withEvaluations(journal.entries, journal.evaluations),
       failure,
+      observed: this.observing?.record,
+      frames: this.frames && this.framesSoFar(this.frames),
     };
+  }
+
+  private framesSoFar(frames: Float64Array): Float64Array {
+    return frames.slice(0, (this.rows * frames.length) / this.layout.rows);
   }
 
   dispose(): void {

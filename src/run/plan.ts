@@ -1,4 +1,5 @@
 import type { Method, Problem } from '../methods/method.ts';
+import type { Observables } from '../observables/observable.ts';
 
 /** What is done about trajectories that go wrong. */
 export interface Safeguards {
@@ -30,6 +31,9 @@ export interface Plan<Kind extends Method = Method> {
   readonly safeguards: Safeguards;
   /** Which of the system's bases are reported. */
   readonly bases: readonly number[];
+  readonly observables?: Observables;
+  /** Whether every frame is kept, for `frames.h5`. */
+  readonly keepsFrames?: boolean;
   /** The unit of the time column, and its size in atomic units. */
   readonly timeUnit: { readonly name: string; readonly size: number };
 }
@@ -49,9 +53,11 @@ export interface Layout {
   /** The matter's adiabatic states, if the model scatters. Each has two cells: transmitted, then reflected. */
   readonly channels: readonly string[];
   readonly cells: number;
+  /** These have a record of their own. */
+  readonly observables: Observables | undefined;
 }
 
-export function layoutOf({ problem: { system, time }, bases }: Plan): Layout {
+export function layoutOf({ problem: { system, time }, bases, observables }: Plan): Layout {
   let width = 0;
   const groups = bases.map((basis) => {
     const { labels } = system.bases[basis];
@@ -61,5 +67,5 @@ export function layoutOf({ problem: { system, time }, bases }: Plan): Layout {
   const states = system.matter.scattering ? system.size / (system.dressing?.photonStates ?? 1) : 0;
   const channels = Array.from({ length: states }, (_, state) => `S${state}`);
   const rows = time.outputs + 1;
-  return { groups, width, rows, channels, cells: rows * width + 2 * states };
+  return { groups, width, rows, channels, cells: rows * width + 2 * states, observables };
 }

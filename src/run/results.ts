@@ -1,14 +1,10 @@
 import type { Counts } from '../electronic/journal.ts';
+import type { Density, Lifetime, Observed, Series } from '../observables/observable.ts';
 import type { Shard } from './plan.ts';
 
 export const FORMAT_VERSION = 1;
 
-/** One state's population at every output time. NaN where no trajectory gives a value, or too few give an error. */
-export interface Series {
-  readonly mean: Float64Array;
-  /** One standard error. */
-  readonly error: Float64Array;
-}
+export type { Density, Lifetime, Series };
 
 /** What `populations.csv` holds. */
 export interface Populations {
@@ -51,6 +47,7 @@ export interface Summary {
   readonly channelErrors?: Channels;
   /** The time, in the unit of the table, from which diabatic populations are doubtful because a state was lost. */
   readonly diabatsDoubtfulFrom?: number;
+  readonly lifetimes?: readonly Lifetime[];
   readonly warnings: readonly string[];
   /** What to cite for the method, the system and the propagation. */
   readonly papers: readonly string[];
@@ -62,12 +59,17 @@ export interface Summary {
 
 export interface Results {
   readonly populations: Populations;
+  /** What `observables.csv` holds, by column, at the times of `populations`. */
+  readonly observables?: Readonly<Record<string, Series>>;
+  /** What `densities.csv` holds. */
+  readonly densities?: readonly Density[];
   readonly summary: Summary;
 }
 
 /** The part of the results that depends on the job alone. */
 export interface Findings {
   readonly populations: Populations;
+  readonly observed?: Observed;
   readonly summary: Omit<
     Summary,
     'formatVersion' | 'version' | 'method' | 'seed' | 'papers' | 'wallSeconds' | 'cpuSeconds'

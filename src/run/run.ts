@@ -9,6 +9,7 @@ import { type Plan, shareOf } from './plan.ts';
 import { type Findings, FORMAT_VERSION, type Results } from './results.ts';
 import { solve } from './solve.ts';
 import { type Cost, stopwatch } from './storage/cost.ts';
+import { writeFrames } from './storage/frames-file.ts';
 import { type Census, ProgressFile } from './storage/progress.ts';
 import { writePartial, writeResults } from './storage/tables.ts';
 
@@ -51,7 +52,12 @@ function ensembleWork(plan: Plan<TrajectoryMethod>, execution: Execution): Work 
     }),
     async run(supervision) {
       await ensemble.run(supervision);
-      if (tally.finished + tally.failed.length === total) return average(plan, tally);
+      if (tally.finished + tally.failed.length === total) {
+        const cut = tally.failed.flatMap(({ index, frames }) => (frames ? { index, values: frames } : []));
+        if (home && plan.keepsFrames && total > 0)
+          await writeFrames(home.folder, plan, [...(tally.frames ?? []), ...cut]);
+        return average(plan, tally);
+      }
       const stopped = `Stopped with ${tally.finished} of ${total} trajectories finished.`;
       if (!home) throw new RunStopped(stopped);
       writePartial(home.folder, average(plan, tally, ensemble.unfinished()).populations);
@@ -72,13 +78,16 @@ function workOf(plan: Plan, execution: Execution): Work {
 function completed(
   plan: Plan,
   { shard, warnings }: Execution,
-  { populations, summary }: Findings,
+  { populations, observed, summary }: Findings,
   cost: Cost,
 ): Results {
   const reviewed = plan.problem.system.review?.((label) => populations.states[label]) ?? [];
   const partial = `These are the results of shard ${shard.index}/${shard.count} alone. Join the shards with \`quasidyn merge\`.`;
+  const { series = {}, densities = [], lifetimes = [], warnings: noticed = [] } = observed ?? {};
   return {
     populations,
+    ...(Object.keys(series).length > 0 && { observables: series }),
+    ...(densities.length > 0 && { densities }),
     summary: {
       formatVersion: FORMAT_VERSION,
       version,
@@ -86,7 +95,8 @@ function completed(
       seed: plan.seed,
       ...(shard.count > 1 && { shard }),
       ...summary,
-      warnings: [...(shard.count > 1 ? [partial] : []), ...warnings, ...summary.warnings, ...reviewed],
+      ...(lifetimes.length > 0 && { lifetimes }),
+      warnings: [...(shard.count > 1 ? [partial] : []), ...warnings, ...summary.warnings, ...reviewed, ...noticed],
       papers: plan.papers,
       ...cost,
     },

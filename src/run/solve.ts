@@ -1,15 +1,32 @@
 import { setImmediate } from 'node:timers/promises';
-import { RunStopped } from '../base/errors.ts';
+import { InputError, RunStopped } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import type { Solver } from '../methods/method.ts';
+import type { Observed } from '../observables/observable.ts';
+import { addObserved, observedSums, reportObserved } from '../observables/sums.ts';
 import { channelsOf, outputTimes } from './averages.ts';
 import type { Supervision } from './ensemble/ensemble.ts';
 import { layoutOf, type Plan } from './plan.ts';
 import type { Findings, Series } from './results.ts';
 
+/** A solver's record is summed as if it were the one trajectory of an ensemble. */
+function observedBy(plan: Plan, record: Float64Array | undefined, trajectories: Float64Array): Observed | undefined {
+  const { observables, timeUnit } = plan;
+  if (!observables) return undefined;
+  if (!record) throw new InputError(`${plan.method.name} gives no observables. Remove them.`, ['observables']);
+  const sums = observedSums(observables);
+  addObserved(observables, sums, { index: 0, rows: trajectories.length }, record);
+  return reportObserved(observables, sums, {
+    exact: true,
+    times: outputTimes(plan),
+    unit: timeUnit.name,
+    trajectories,
+  });
+}
+
 /** Runs a method that has no trajectories, and gives its results the same form as an ensemble's. */
 export async function solve(plan: Plan<Solver>, { onProgress, signal }: Supervision): Promise<Findings> {
-  const work = plan.method.solve(plan.options, plan.problem, plan.bases);
+  const work = plan.method.solve(plan.options, plan.problem, plan.bases, plan.observables);
   let progress = work.next();
   for (; !progress.done; progress = work.next()) {
     if (signal.aborted)
@@ -34,6 +51,7 @@ export async function solve(plan: Plan<Solver>, { onProgress, signal }: Supervis
   const trajectories = new Float64Array(layout.rows);
   return {
     populations: { timeUnit: plan.timeUnit.name, times: outputTimes(plan), states, trajectories },
+    observed: observedBy(plan, progress.value.observed, trajectories),
     summary: {
       trajectories: { finished: 0, failed: 0 },
       energyDrift: { median: energyDrift, max: energyDrift, conserved: progress.value.energyDrift !== undefined },

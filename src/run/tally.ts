@@ -1,6 +1,9 @@
 import { addCount, type Counts, type Warning } from '../electronic/journal.ts';
 import { addTerm, type ExactSums, exactSums, mergeSums } from '../math/exact-sums.ts';
 import { addSample, type LogHistogram, logHistogram, mergeHistograms } from '../math/log-histogram.ts';
+import type { Observables } from '../observables/observable.ts';
+import { addObserved, mergeObserved, type ObservedSums, observedSums } from '../observables/sums.ts';
+import type { TrajectoryFrames } from './frames.ts';
 import type { Outcome } from './outcome.ts';
 import type { Layout } from './plan.ts';
 
@@ -21,9 +24,12 @@ export interface Tally {
   readonly warnings: Record<string, WarningTally>;
   /** Kept whole, and out of the sums, so that they can be run again. */
   readonly failed: Outcome[];
+  readonly observed?: ObservedSums;
+  /** Of the finished trajectories, if frames are kept. */
+  frames?: TrajectoryFrames[];
 }
 
-export function emptyTally({ cells }: Layout): Tally {
+export function emptyTally({ cells, observables }: Layout): Tally {
   return {
     finished: 0,
     sums: exactSums(cells),
@@ -32,6 +38,7 @@ export function emptyTally({ cells }: Layout): Tally {
     counts: {},
     warnings: {},
     failed: [],
+    ...(observables && { observed: observedSums(observables) }),
   };
 }
 
@@ -48,8 +55,15 @@ function addWarning({ warnings }: Tally, kind: string, warning: WarningTally): v
   }
 }
 
+function addFrames(tally: Tally, frames: TrajectoryFrames): void {
+  tally.frames ??= [];
+  tally.frames.push(frames);
+}
+
 /** Adds the first `cells` values of a trajectory's record, and all else that it reported. */
-export function addRecord(tally: Tally, { index, record, rows, drift, entries }: Outcome, cells: number): void {
+export function addRecord(tally: Tally, outcome: Outcome, cells: number, observables?: Observables): void {
+  const { index, record, rows, drift, entries, observed } = outcome;
+  if (observables && tally.observed && observed) addObserved(observables, tally.observed, outcome, observed);
   for (let cell = 0; cell < cells; cell++) {
     const value = record[cell];
     if (value === 0) continue;
@@ -63,10 +77,12 @@ export function addRecord(tally: Tally, { index, record, rows, drift, entries }:
   }
 }
 
-export function addOutcome(tally: Tally, outcome: Outcome): void {
-  if (outcome.failure) tally.failed.push({ ...outcome, record: outcome.record.slice() });
+export function addOutcome(tally: Tally, outcome: Outcome, { observables }: Layout): void {
+  const { index, record, observed, frames } = outcome;
+  if (outcome.failure) tally.failed.push({ ...outcome, record: record.slice(), observed: observed?.slice() });
   else {
-    addRecord(tally, outcome, outcome.record.length);
+    addRecord(tally, outcome, record.length, observables);
+    if (frames) addFrames(tally, { index, values: frames });
     tally.finished++;
   }
 }
@@ -78,5 +94,7 @@ export function mergeTallies(into: Tally, from: Tally): void {
   mergeHistograms(into.drift, from.drift);
   addCounts(into.counts, from.counts);
   for (const kind in from.warnings) addWarning(into, kind, from.warnings[kind]);
+  if (into.observed && from.observed) mergeObserved(into.observed, from.observed);
+  for (const frames of from.frames ?? []) addFrames(into, frames);
   for (const outcome of from.failed) into.failed.push(outcome);
 }

@@ -1,24 +1,31 @@
 // Propagates on one grid after another, until two that hold the wavepacket agree.
 import type { System } from '../../electronic/frame.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
-import type { Problem, Solution } from '../method.ts';
+import type { Observer, Problem, Solution } from '../method.ts';
 import type { Grid } from './grid.ts';
 import { type AxisChoice, enlarged, firstPlan, fits, gridFor, refined, requireFit } from './plan.ts';
 import { propagate } from './propagation.ts';
 import { subdivided } from './readout.ts';
 import { movingStates } from './surfaces.ts';
 
-/** The largest difference in any population, at any time, that counts as agreement. */
+/** The largest difference in any population or observable, at any time, that counts as agreement; relative above 1. */
 const AGREEMENT = 5e-4;
 const MOST_COMPARISONS = 7;
 
 function largestDifference(first: Solution, second: Solution): number {
-  const tables = ({ populations, channels }: Solution) => [...populations, ...Object.values(channels ?? {})];
+  const tables = ({ populations, channels, observed }: Solution) => [
+    ...populations,
+    ...(observed ? [observed] : []),
+    ...Object.values(channels ?? {}),
+  ];
   const others = tables(second);
   return Math.max(
     0,
     ...tables(first).map((table, k) =>
-      table.reduce((most, value, i) => Math.max(most, Math.abs(value - others[k][i])), 0),
+      table.reduce(
+        (most, value, i) => Math.max(most, Math.abs(value - others[k][i]) / Math.max(1, Math.abs(value))),
+        0,
+      ),
     ),
   );
 }
@@ -32,7 +39,7 @@ function doubted(solution: Solution, difference: number | undefined): Solution {
   const finding =
     difference === undefined
       ? 'No second grid could be held, so convergence is unchecked.'
-      : `Populations still differ by ${difference.toExponential(1)} between the last two grids.`;
+      : `Results still differ by ${difference.toExponential(1)} between the last two grids.`;
   const warning = `${finding} Compare runs with different method.grid points.`;
   return { ...solution, warnings: [...solution.warnings, warning] };
 }
@@ -42,6 +49,7 @@ export function* solveToConvergence(
   packet: Gaussian,
   bases: readonly number[],
   choices: readonly AxisChoice[] | undefined,
+  observer?: Observer,
 ): Generator<number, Solution, void> {
   const { system } = problem;
   let plan = firstPlan(system, packet, choices);
@@ -55,7 +63,7 @@ export function* solveToConvergence(
     requireFit(system, grid);
 
     const detail = solved < 2 || movingStates(system) ? 1 : finestReadout(system, grid);
-    const run = propagate(problem, packet, bases, plan, grid, detail);
+    const run = propagate(problem, packet, bases, plan, grid, detail, observer);
     const [from, share] = [done, (1 - done) * (previous ? 0.9 : 0.2)];
     let outcome = run.next();
     for (; !outcome.done; outcome = run.next()) {

@@ -4,7 +4,7 @@ import type { DiabaticModel } from '../../electronic/matter.ts';
 import { Store } from '../../electronic/store.ts';
 import { count, list, oneOrMany, quantity, section } from '../../options/fields.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
-import { defineSolver, type Problem } from '../method.ts';
+import { defineSolver, everyReading, type Problem } from '../method.ts';
 import { solveToConvergence } from './convergence.ts';
 import { firstPlan, gridFor, requireFit } from './plan.ts';
 import { movingStates } from './surfaces.ts';
@@ -53,6 +53,8 @@ export const exact = defineSolver({
   papers: ['Tal-Ezer and Kosloff, J. Chem. Phys. 81, 3967 (1984)'],
   options: section({ grid: oneOrMany(axis, 2).optional() }),
   needs: [],
+  // Momenta come from a Fourier transform, which needs states that stay put.
+  readings: ({ system }) => (movingStates(system) ? ['position', 'coherences'] : everyReading()),
   diagonalises: true,
   settle(options, problem) {
     const { system } = problem;
@@ -67,5 +69,6 @@ export const exact = defineSolver({
     requireFit(system, gridFor(system, firstPlan(system, packetOf(problem), options.grid), 0.5));
     return options;
   },
-  solve: (options, problem, bases) => solveToConvergence(problem, packetOf(problem), bases, options.grid),
+  solve: (options, problem, bases, observer) =>
+    solveToConvergence(problem, packetOf(problem), bases, options.grid, observer),
 });

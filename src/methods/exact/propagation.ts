@@ -1,7 +1,7 @@
 // One propagation on one grid, watched for anything that the grid cannot follow.
 import { dot } from '../../math/symmetric.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
-import type { Problem, Solution } from '../method.ts';
+import type { Observer, Problem, Solution } from '../method.ts';
 import { evolve } from './chebyshev.ts';
 import { densityAt, type Grid } from './grid.ts';
 import { type GridHamiltonian, gridHamiltonian } from './hamiltonian.ts';
@@ -81,6 +81,7 @@ export function* propagate(
   plan: readonly AxisPlan[],
   grid: Grid,
   detail: number,
+  observer: Observer | undefined,
 ): Generator<number, Solution | Breach[], void> {
   const { system, time, initialState } = problem;
   const surfaces = surfacesOn(system, grid);
@@ -89,6 +90,7 @@ export function* propagate(
   const wavefunction = gaussianPacket(grid, surfaces, packet, start, initialState.state);
   const hamiltonian = gridHamiltonian(grid, surfaces, wavefunction);
   const populations = bases.map(() => new Float64Array((time.outputs + 1) * system.size));
+  const observed = new Float64Array(observer?.cells ?? 0);
   const energy = expectation(hamiltonian.apply, wavefunction);
   let energyDrift = 0;
   let lost = 0;
@@ -104,6 +106,7 @@ export function* propagate(
     lost = Math.max(lost, lostProbability(grid, surfaces, wavefunction));
     if (output !== undefined) {
       for (const [k, row] of readout.populations(wavefunction).entries()) populations[k].set(row, output * system.size);
+      observer?.read(output, readout.snapshot(wavefunction, packet.position), observed);
       energyDrift = Math.max(energyDrift, Math.abs(expectation(hamiltonian.apply, wavefunction) - energy));
     }
     yield Math.min(1, now / time.end);
@@ -113,6 +116,7 @@ export function* propagate(
     'computed set. Populations are doubtful from there on. Ask for more states.';
   return {
     populations,
+    ...(observer && { observed }),
     ...(system.matter.scattering && { channels: readout.channels(wavefunction) }),
     energyDrift,
     warnings: lost > 1e-4 ? [crossing] : [],

@@ -1,14 +1,18 @@
 // Populations from a wavefunction. Near a sharp crossing the states turn faster than the wavefunction varies, so it can
 // pay to read it between the points of the grid rather than to propagate on more of them.
+
 import FFT from 'fft.js';
 import type { System } from '../../electronic/frame.ts';
+import type { Snapshot } from '../method.ts';
 import { Grid } from './grid.ts';
+import { snapshotOn } from './snapshot.ts';
 import { localBasis, type Surfaces, surfacesOn } from './surfaces.ts';
 import { populationsIn } from './wavepacket.ts';
 
 export interface Readout {
   /** For each basis asked for. */
   populations(wavefunction: Float64Array): Float64Array[];
+  snapshot(wavefunction: Float64Array, origin: Float64Array): Snapshot;
   /** The adiabatic populations on either side of zero. */
   channels(wavefunction: Float64Array): { transmitted: Float64Array; reflected: Float64Array };
 }
@@ -72,6 +76,7 @@ export function readoutOn(
       const values = interpolated(wavefunction);
       return reported.map((basis) => populationsIn(basis, values, size));
     },
+    snapshot: (wavefunction, origin) => snapshotOn(system, fine, states, origin, interpolated(wavefunction)),
     channels(wavefunction) {
       const values = interpolated(wavefunction);
       const basis = localBasis(system, states, system.adiabatic);

@@ -1,11 +1,18 @@
 // Making a wavefunction on the grid, and reading populations from it.
+import { population } from '../../electronic/amplitudes.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
 import type { Grid } from './grid.ts';
 import { REACH } from './kinetic.ts';
 import type { LocalBasis, Surfaces } from './surfaces.ts';
 
 /** One state of a basis, at [point][working state], with a sign that is continuous outwards from `origin`. */
-function continuousState(grid: Grid, surfaces: Surfaces, basis: LocalBasis, state: number, origin: Float64Array) {
+export function continuousState(
+  grid: Grid,
+  surfaces: Surfaces,
+  basis: LocalBasis,
+  state: number,
+  origin: Float64Array,
+) {
   const { size, matterStates: n, links } = surfaces;
   const { states, rows } = basis;
   const inner = size / states;
@@ -61,31 +68,46 @@ export function gaussianPacket(
   return wavefunction;
 }
 
+/** Writes the amplitudes of the states of a basis at one point. */
+export function amplitudesIn(
+  { states, rows }: LocalBasis,
+  wavefunction: Float64Array,
+  point: number,
+  out: Float64Array,
+): Float64Array {
+  const size = out.length / 2;
+  const inner = size / states;
+  for (let state = 0; state < size; state++) {
+    let re = wavefunction[2 * (point * size + state)];
+    let im = wavefunction[2 * (point * size + state) + 1];
+    if (rows) {
+      const row = (point * states + Math.floor(state / inner)) * states;
+      re = 0;
+      im = 0;
+      for (let j = 0, at = 2 * (point * size + (state % inner)); j < states; j++, at += 2 * inner) {
+        re += rows[row + j] * wavefunction[at];
+        im += rows[row + j] * wavefunction[at + 1];
+      }
+    }
+    out[2 * state] = re;
+    out[2 * state + 1] = im;
+  }
+  return out;
+}
+
 /** The population of each of the `size` states of a basis, with each point counted by `weight`. */
 export function populationsIn(
-  { states, rows }: LocalBasis,
+  basis: LocalBasis,
   wavefunction: Float64Array,
   size: number,
   weight: (point: number) => number = () => 1,
 ): Float64Array {
-  const inner = size / states;
   const populations = new Float64Array(size);
+  const amplitudes = new Float64Array(2 * size);
   for (let point = 0; 2 * size * point < wavefunction.length; point++) {
     const share = weight(point);
-    for (let state = 0; state < size; state++) {
-      let re = wavefunction[2 * (point * size + state)];
-      let im = wavefunction[2 * (point * size + state) + 1];
-      if (rows) {
-        const row = (point * states + Math.floor(state / inner)) * states;
-        re = 0;
-        im = 0;
-        for (let j = 0, at = 2 * (point * size + (state % inner)); j < states; j++, at += 2 * inner) {
-          re += rows[row + j] * wavefunction[at];
-          im += rows[row + j] * wavefunction[at + 1];
-        }
-      }
-      populations[state] += share * (re * re + im * im);
-    }
+    amplitudesIn(basis, wavefunction, point, amplitudes);
+    for (let state = 0; state < size; state++) populations[state] += share * population(amplitudes, state);
   }
   return populations;
 }

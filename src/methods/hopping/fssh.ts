@@ -4,7 +4,8 @@ import { expand, population, project, setToState, stateOverlap } from '../../ele
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
 import { kernels } from '../../math/kernels.ts';
 import { choice, quantity, section } from '../../options/fields.ts';
-import { defineMethod, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
+import { addProjector } from '../density-matrix.ts';
+import { defineMethod, everyReading, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
 import { ActiveSurface } from './active-surface.ts';
 import { energyDecoherence } from './decoherence.ts';
 import { EigenstateTracker } from './eigenstate-tracker.ts';
@@ -138,6 +139,23 @@ class FsshTrajectory implements Trajectory {
     }
   }
 
+  /** Landry, Falk and Subotnik, J. Chem. Phys. 139, 211101 (2013): the three estimators, as whole matrices. */
+  densityMatrix(basis: number, out: Float64Array): void {
+    const { size: n, bases, eigenbasis } = this.context.frame;
+    const { estimator } = this.options;
+    const { before: inBasis, after: inEigenbasis } = this;
+    const [vectors, rows] = [bases[basis].vectors(), eigenbasis.rows()];
+    project(vectors, this.amplitudes, inBasis);
+    addProjector(inBasis, estimator === 'active' ? 0 : 1, out.fill(0));
+    if (estimator === 'amplitudes') return;
+    inBasis.fill(0);
+    for (let k = 0; k < n; k++) {
+      for (let i = 0; i < n; i++) inBasis[2 * i] = stateOverlap(vectors, i, rows, k, n);
+      const replaced = estimator === 'mixed' ? population(inEigenbasis, k) : 0;
+      addProjector(inBasis, Number(k === this.surface.state) - replaced, out);
+    }
+  }
+
   surfaces(basis: number, out: Float64Array): void {
     this.surface.populations(basis, out);
   }
@@ -159,6 +177,7 @@ export const fssh = defineMethod({
     'J. C. Tully, J. Chem. Phys. 93, 1061 (1990)',
     'G. Granucci, M. Persico and A. Toniolo, J. Chem. Phys. 114, 10608 (2001)',
   ],
+  readings: everyReading,
   needs: ['gradients', 'overlaps'],
   diagonalises: true,
   options,

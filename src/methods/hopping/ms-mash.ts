@@ -1,10 +1,12 @@
 // Multi-state MASH. Equations are those of Runeson, Fay and Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024).
+
 import type { z } from 'zod';
 import { population, project } from '../../electronic/amplitudes.ts';
 import { wantEverything } from '../../electronic/derivatives.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
 import { choice, section } from '../../options/fields.ts';
-import { defineMethod, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
+import { addProjector, setDiagonal } from '../density-matrix.ts';
+import { defineMethod, everyReading, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
 import { ActiveSurface } from './active-surface.ts';
 import { EigenstateTracker } from './eigenstate-tracker.ts';
@@ -133,6 +135,14 @@ class MultiStateMash implements Trajectory {
       out[i] = this.weight[0] * (share + this.scale * (population(this.projected, i) - share));
   }
 
+  /** The estimator of Eq. 46 has the same form in every basis, which fixes its coherences. */
+  densityMatrix(basis: number, out: Float64Array): void {
+    const populations = new Float64Array(this.context.frame.size);
+    this.populations(basis, populations);
+    addProjector(this.projected, this.weight[0] * this.scale, out.fill(0));
+    setDiagonal(populations, out);
+  }
+
   surfaces(basis: number, out: Float64Array): void {
     this.surface.populations(basis, out);
     for (let i = 0; i < out.length; i++) out[i] *= this.weight[0];
@@ -155,6 +165,7 @@ export const msMash = defineMethod({
     'J. E. Runeson and D. E. Manolopoulos, J. Chem. Phys. 159, 094115 (2023)',
     'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)',
   ],
+  readings: everyReading,
   needs: ['gradients', 'couplings', 'overlaps'],
   diagonalises: true,
   options,

@@ -1,7 +1,7 @@
 import { setToState } from '../../electronic/amplitudes.ts';
 import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
-import { defineMethod } from '../method.ts';
+import { defineMethod, everyReading } from '../method.ts';
 import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
 
 export const ehrenfest = defineMethod({
@@ -9,6 +9,7 @@ export const ehrenfest = defineMethod({
   name: 'ehrenfest',
   summary: 'Nuclei move on the mean surface of the electronic wavefunction.',
   papers: ['A. D. McLachlan, Mol. Phys. 8, 39 (1964)'],
+  readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
   options: section({}),
   trajectory(_options, context) {

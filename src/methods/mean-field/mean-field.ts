@@ -4,6 +4,7 @@ import type { Wanted } from '../../electronic/frame.ts';
 import type { Offer } from '../../electronic/source.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
 import { dot } from '../../math/symmetric.ts';
+import { addProjector, setDiagonal } from '../density-matrix.ts';
 import type { Steps, Trajectory, TrajectoryContext } from '../method.ts';
 
 export const MEAN_FIELD_NEEDS: readonly Offer[] = ['gradients', 'couplings', 'overlaps'];
@@ -68,6 +69,14 @@ export class MeanFieldTrajectory implements Trajectory {
     project(this.context.frame.bases[basis].vectors(), this.amplitudes, this.projected);
     for (let i = 0; i < out.length; i++) out[i] = population(this.projected, i);
     this.mapping.estimate(out);
+  }
+
+  /** The coherences z z† hold for any mapping whose estimate only shifts the actions, and so not for windows. */
+  densityMatrix(basis: number, out: Float64Array): void {
+    const populations = new Float64Array(this.context.frame.size);
+    this.populations(basis, populations);
+    addProjector(this.projected, 1, out.fill(0));
+    setDiagonal(populations, out);
   }
 
   energy(): number {

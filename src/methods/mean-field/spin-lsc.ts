@@ -1,6 +1,6 @@
 import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
-import { defineMethod } from '../method.ts';
+import { defineMethod, everyReading } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
 import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
 
@@ -10,6 +10,7 @@ export const spinLsc = defineMethod({
   name: 'spin-lsc',
   summary: 'Linearised semiclassical dynamics with generalised spin mapping.',
   papers: ['J. E. Runeson and J. O. Richardson, J. Chem. Phys. 152, 084110 (2020)'],
+  readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
   options: section({}),
   trajectory(_options, context) {

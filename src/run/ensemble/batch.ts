@@ -47,7 +47,7 @@ export function runBatch(lane: Lane, { batch: { first, stride, count, begun }, k
       return { tally, ends, rest: { first: index, stride, count: count - k, begun: lane.save() as SavedTrajectory } };
     }
     if (!failure && keepEnds) ends.push(lane.save() as SavedTrajectory);
-    addOutcome(tally, lane.outcome(failure));
+    addOutcome(tally, lane.outcome(failure), lane.layout);
   }
   return { tally, ends };
 }

@@ -1,7 +1,9 @@
 // Ensembles on matter that answers at once: trajectories go out in batches, to this thread or to workers.
+
 import { setImmediate } from 'node:timers/promises';
 import type { TrajectoryMethod } from '../../methods/method.ts';
 import { totalSteps } from '../../methods/time-grid.ts';
+import { BLOCKS } from '../../observables/sums.ts';
 import { Lane } from '../lane.ts';
 import { type Outcome, outcomeOf, stepsTaken } from '../outcome.ts';
 import { layoutOf, type Plan, shareOf } from '../plan.ts';
@@ -103,12 +105,13 @@ export class BatchedEnsemble implements Ensemble {
 
   private async keepBusy(crew: Crew, { signal, onProgress }: Supervision): Promise<void> {
     const { ledger, plan } = this;
-    const { cells } = layoutOf(plan);
+    const { cells: observed = 0, blockedCells = 0 } = plan.observables ?? {};
+    const cells = layoutOf(plan).cells + observed;
     const { size: states, coordinates } = plan.problem.system;
     const kept = plan.trajectories * (cells + 4 * coordinates.masses.length + 8 * states ** 2);
     const keepEnds = this.conditions.home !== undefined && plan.trajectories <= MOST_ENDS && kept <= MOST_KEPT;
     // A large table takes longer to send and merge, so its batches are longer.
-    const milliseconds = Math.max(BATCH_MILLISECONDS, cells / 500);
+    const milliseconds = Math.max(BATCH_MILLISECONDS, (cells + BLOCKS * blockedCells) / 500);
     for (let size = 1; !signal.aborted; ) {
       const batch = this.take(size, crew.capacity);
       if (!batch) return;

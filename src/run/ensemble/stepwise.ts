@@ -32,7 +32,7 @@ export class StepwiseEnsemble implements Ensemble {
     for (let index = shard.index; index < plan.trajectories; index += shard.count) {
       const saved = home && readTrajectory(home, index, announce);
       if (saved && (saved.failure ? !retry : saved.rows === layout.rows))
-        addOutcome(this.tally, outcomeOf(saved, layout));
+        addOutcome(this.tally, outcomeOf(saved, layout), layout);
       else {
         this.waiting.push(index);
         if (saved) this.begun.set(index, stepsTaken(saved, plan.problem.time));
@@ -71,7 +71,7 @@ export class StepwiseEnsemble implements Ensemble {
           onStep();
         });
         this.begun.delete(index);
-        addOutcome(this.tally, outcome);
+        addOutcome(this.tally, outcome, lane.layout);
       }
     } finally {
       lane.dispose();

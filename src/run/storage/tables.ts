@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Populations, Results } from '../results.ts';
+import type { Density, Populations, Results } from '../results.ts';
 import { replaceFile } from './files.ts';
 
 const PARTIAL = 'populations.partial.csv';
@@ -18,7 +18,17 @@ export function formatPopulations({ timeUnit, times, states, trajectories }: Pop
   return `${[header.join(), ...rows].join('\n')}\n`;
 }
 
-export function writeResults(folder: string, { populations, summary }: Results): void {
+function formatDensities(densities: readonly Density[], timeUnit: string): string {
+  const rows = densities.flatMap(({ name, time, x, mean, error }) =>
+    Array.from(x, (centre, bin) => `${name},${[time, centre, mean[bin], error[bin]].map(cell).join()}\n`),
+  );
+  return `name,time_${timeUnit},x,density,density_se\n${rows.join('')}`;
+}
+
+export function writeResults(folder: string, { populations, observables, densities, summary }: Results): void {
+  if (observables)
+    replaceFile(join(folder, 'observables.csv'), formatPopulations({ ...populations, states: observables }));
+  if (densities) replaceFile(join(folder, 'densities.csv'), formatDensities(densities, populations.timeUnit));
   replaceFile(join(folder, 'populations.csv'), formatPopulations(populations));
   replaceFile(join(folder, 'summary.json'), `${JSON.stringify(summary, null, 2)}\n`);
   rmSync(join(folder, PARTIAL), { force: true });

@@ -1,0 +1,31 @@
+// Writing a flat HDF5 file of numeric arrays.
+
+type Attributes = Readonly<Record<string, string | number | readonly string[]>>;
+
+export interface Dataset {
+  readonly name: string;
+  readonly data: Float64Array | Int32Array;
+  readonly shape: readonly number[];
+  readonly attributes: Attributes;
+}
+
+/** Datasets are asked for one at a time, so that only one need be in memory. */
+export async function writeHdf5(path: string, attributes: Attributes, datasets: Iterable<Dataset>): Promise<void> {
+  const { default: h5wasm } = await import('h5wasm/node');
+  await h5wasm.ready;
+  const file = new h5wasm.File(path, 'w');
+  if (file.file_id < 0) throw new Error('the HDF5 library could not create it');
+  const annotate = (target: Pick<typeof file, 'create_attribute'>, values: Attributes): void => {
+    for (const [name, value] of Object.entries(values)) {
+      if (typeof value === 'number') target.create_attribute(name, value, null, Number.isInteger(value) ? '<i' : '<d');
+      else target.create_attribute(name, typeof value === 'string' ? value : [...value]);
+    }
+  };
+  try {
+    annotate(file, attributes);
+    for (const { name, data, shape, attributes: own } of datasets)
+      annotate(file.create_dataset({ name, data, shape: [...shape] }), own);
+  } finally {
+    file.close();
+  }
+}

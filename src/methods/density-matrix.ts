@@ -1,0 +1,15 @@
+// Complex density matrices, at [i][j][re, im].
+
+/** out += weight · c c† */
+export function addProjector(c: ArrayLike<number>, weight: number, out: Float64Array): void {
+  for (let i = 0, at = 0; i < c.length; i += 2) {
+    for (let j = 0; j < c.length; j += 2) {
+      out[at++] += weight * (c[i] * c[j] + c[i + 1] * c[j + 1]);
+      out[at++] += weight * (c[i + 1] * c[j] - c[i] * c[j + 1]);
+    }
+  }
+}
+
+export function setDiagonal(populations: Float64Array, out: Float64Array): void {
+  for (let i = 0; i < populations.length; i++) out[2 * i * (populations.length + 1)] = populations[i];
+}

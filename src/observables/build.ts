@@ -1,0 +1,188 @@
+// From the `observables` of a job to what is measured, refusing whatever would have no meaning.
+import { InputError } from '../base/errors.ts';
+import { brief, range } from '../base/numbers.ts';
+import { PauliFierz } from '../light/pauli-fierz.ts';
+import type { Method, Problem, Reading, Snapshot, Variable } from '../methods/method.ts';
+import { findState } from '../methods/states.ts';
+import { outputTime } from '../methods/time-grid.ts';
+import { INTERNAL_COORDINATES } from './geometry.ts';
+import { FEWEST_TIMES, lifetime } from './lifetime.ts';
+import { columns, total } from './means.ts';
+import { type Observable, Observables } from './observable.ts';
+import type { Asked, DensityOptions, LifetimeOptions } from './options.ts';
+import { densityOf, meanOf } from './phase-space.ts';
+import { purity } from './purity.ts';
+import { BLOCKS } from './sums.ts';
+
+const MOST_SUMS = 2e7;
+const UNITS = { position: 'bohr', momentum: 'au' };
+const SIGNS = 'each trajectory has its own signs for states that move with the nuclei, so their average has no meaning';
+
+/** One item of the list, in its job. */
+interface Item extends Problem {
+  readonly method: Method;
+  readonly label: string | undefined;
+  readonly key: readonly (string | number)[];
+}
+
+function need({ method, key, ...problem }: Item, reading: Reading): void {
+  const given = method.readings?.(problem) ?? (method.kind === 'solver' ? [] : ['position', 'momentum']);
+  if (given.includes(reading)) return;
+  throw new InputError(`${method.name} has no estimator for ${reading} on this system. Use another method.`, key);
+}
+
+function requireBelow({ key }: Item, index: number, count: number, things: string): void {
+  if (index >= count) throw new InputError(`${things} count from 0, so the last is ${count - 1}, not ${index}.`, key);
+}
+
+function stateIn({ system, method, key }: Item, label: string) {
+  const found = findState(label, system, key);
+  if (method.kind === 'solver' && system.bases[found.basis].alongPath)
+    throw new InputError(`${method.name} has no such state here. Name an adiabatic one.`, key);
+  return { ...found, label: system.bases[found.basis].labels[found.state] };
+}
+
+/** Reads Σ value(state) × population, normalised as the populations themselves are. */
+function populationReader({ method }: Item, basis: number, value: (state: number) => number) {
+  const windowed = method.kind === 'trajectories' && method.windowed;
+  return (snapshot: Snapshot, out: Float64Array): void => {
+    const populations = snapshot.populations(basis);
+    out[0] = windowed ? total(populations) : 1;
+    for (let state = 0; state < populations.length; state++) out[1] += value(state) * populations[state];
+  };
+}
+
+function internal(item: Item, kind: keyof typeof INTERNAL_COORDINATES, atoms: readonly number[]): Observable[] {
+  const { symbols } = item.system.coordinates;
+  if (!symbols) throw new InputError('a model has no atoms. Name a coordinate, as in { position: 0 }.', item.key);
+  requireBelow(item, Math.max(...atoms), symbols.length, 'atoms');
+  if (new Set(atoms).size < atoms.length) throw new InputError('an atom stands twice. Name different ones.', item.key);
+  const name = item.label ?? [kind, ...atoms.map((atom) => symbols[atom] + atom)].join('_');
+  return INTERNAL_COORDINATES[kind](name, atoms, item.initialState.basis);
+}
+
+function marginalOf(item: Item, variable: Variable, coordinate: number) {
+  need(item, variable);
+  requireBelow(item, coordinate, item.system.coordinates.masses.length, 'coordinates');
+  return { variable, coordinate, basis: item.initialState.basis };
+}
+
+function mean(item: Item, variable: Variable, coordinate: number): Observable[] {
+  const name = `${item.label ?? `${variable}_${coordinate}`}_${UNITS[variable]}`;
+  return [meanOf(name, marginalOf(item, variable, coordinate))];
+}
+
+function rowAt({ time, key }: Item, at: number): number {
+  const near = [Math.min(time.outputs, Math.round(at / time.interval)), time.outputs];
+  const row = near.find((output) => Math.abs(outputTime(time, output) - at) <= 1e-6 * time.interval);
+  if (row !== undefined) return row;
+  const remedy = 'Give multiples of time.output up to time.end, and set time.output if the job does not.';
+  throw new InputError(`one of these is not an output time. ${remedy}`, [...key, 'at']);
+}
+
+function density(item: Item, variable: Variable, options: DensityOptions): Observable[] {
+  const whole = marginalOf(item, variable, options.coordinate);
+  if (!(options.range[0] < options.range[1])) throw new InputError('give the lower end first.', [...item.key, 'range']);
+  const rows = new Set(options.at.map((at) => rowAt(item, at)));
+  const stem = item.label ?? `${variable}_${options.coordinate}`;
+  const parts = (options.states ?? []).map((label) => stateIn(item, label));
+  return [
+    densityOf(`${stem}_${UNITS[variable]}`, whole, options, rows),
+    ...parts.map(({ label, ...part }) =>
+      densityOf(`${stem}_${label}_${UNITS[variable]}`, { ...whole, ...part }, options, rows),
+    ),
+  ];
+}
+
+function coherence(item: Item, labels: readonly string[]): Observable[] {
+  const { system, key } = item;
+  const [a, b] = labels.map((label) => stateIn(item, label));
+  if (a.basis !== b.basis || a.state === b.state) throw new InputError('name two different states of one basis.', key);
+  // Between photon states of one state of the matter, its sign enters twice and cancels.
+  const photons = a.basis === system.eigenbasis ? 1 : (system.dressing?.photonStates ?? 1);
+  if (system.bases[a.basis].arbitrarySigns && Math.floor(a.state / photons) !== Math.floor(b.state / photons))
+    throw new InputError(`${SIGNS}. Name a model's diabats, or two photon states of one electronic state.`, key);
+  need(item, 'coherences');
+  const name = item.label ?? `coherence_${a.label}_${b.label}`;
+  const at = 2 * (a.state * system.size + b.state);
+  return [
+    columns([`${name}_re`, `${name}_im`], (snapshot, out) => {
+      out[0] = 1;
+      out.set(snapshot.densityMatrix(a.basis).subarray(at, at + 2), 1);
+    }),
+  ];
+}
+
+function purityOf(item: Item): Observable[] {
+  const basis = item.system.bases.findIndex(({ arbitrarySigns }) => !arbitrarySigns);
+  if (basis < 0) throw new InputError(`purity needs a model with diabats: ${SIGNS}.`, item.key);
+  need(item, 'coherences');
+  return [purity(item.label ?? 'purity', basis, item.system.size)];
+}
+
+function photonNumber(item: Item, mode: number): Observable[] {
+  const { dressing: light, adiabatic } = item.system;
+  if (!(light instanceof PauliFierz)) throw new InputError('there are no photons without a cavity.', item.key);
+  requireBelow(item, mode, light.modes.length, 'cavity modes');
+  const photons = (state: number): number => light.photons.occupations[state % light.photonStates][mode];
+  return [columns([item.label ?? `photons_${mode}`], populationReader(item, adiabatic, photons))];
+}
+
+function lifetimeOf(item: Item, options: LifetimeOptions): Observable[] {
+  const { time, label } = item;
+  const found = stateIn(item, options.state);
+  const [from, to] = options.window ?? [0, time.end];
+  const slack = 1e-6 * time.interval;
+  const rows = range(time.outputs + 1).filter(
+    (row) => outputTime(time, row) >= from - slack && outputTime(time, row) <= to + slack,
+  );
+  if (rows.length < FEWEST_TIMES) {
+    const cause = `a fit needs ${FEWEST_TIMES} output times, and this has ${rows.length}.`;
+    throw new InputError(`${cause} Shorten time.output, or widen the window.`, item.key);
+  }
+  const read = populationReader(item, found.basis, (state) => Number(state === found.state));
+  return [lifetime({ ...options, state: found.label, label }, rows, read)];
+}
+
+type Kind = Exclude<keyof Asked, 'label'>;
+
+const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Observable[] } = {
+  bond: (item, atoms) => internal(item, 'bond', atoms),
+  angle: (item, atoms) => internal(item, 'angle', atoms),
+  dihedral: (item, atoms) => internal(item, 'dihedral', atoms),
+  position: (item, coordinate) => mean(item, 'position', coordinate),
+  momentum: (item, coordinate) => mean(item, 'momentum', coordinate),
+  coherence,
+  purity: purityOf,
+  photons: photonNumber,
+  positionDensity: (item, options) => density(item, 'position', options),
+  momentumDensity: (item, options) => density(item, 'momentum', options),
+  lifetime: lifetimeOf,
+};
+
+function buildOne<K extends Kind>(kind: K, asked: Asked, item: Item): Observable[] {
+  const value = asked[kind];
+  return value === undefined ? [] : BUILDERS[kind]({ ...item, key: [...item.key, kind] }, value);
+}
+
+export function buildObservables(list: readonly Asked[], problem: Problem, method: Method): Observables {
+  const taken = { columns: new Set(['trajectories']), densities: new Set<string>() };
+  const all = list.flatMap((asked, k) => {
+    const item = { ...problem, method, label: asked.label, key: ['observables', k] };
+    const built = (Object.keys(BUILDERS) as Kind[]).flatMap((kind) => buildOne(kind, asked, item));
+    const names = asked.positionDensity || asked.momentumDensity ? taken.densities : taken.columns;
+    for (const name of built.flatMap((observable) => observable.names)) {
+      if (names.has(name) || /^time_|_se$/.test(name))
+        throw new InputError(`the name ${name} is taken. Give this a label of its own.`, item.key);
+      names.add(name);
+    }
+    return built;
+  });
+  const rows = problem.time.outputs + 1;
+  const sums = total(
+    all.map(({ cells, rows: at, blocked }) => (at?.size ?? rows) * cells * (blocked ? BLOCKS + 3 : 3)),
+  );
+  if (sums <= MOST_SUMS) return new Observables(all, rows);
+  const cause = `these would take ${brief(sums)} sums; the limit is 2e7.`;
+  throw new InputError(`${cause} Lengthen time.output, or ask for fewer of them, or fewer bins.`, ['observables']);
+}

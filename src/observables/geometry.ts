@@ -1,0 +1,59 @@
+// Bonds, angles and dihedrals. A trajectory's weight is the sum of its populations in `basis`.
+import { ANGSTROM } from '../math/units.ts';
+import type { Snapshot } from '../methods/method.ts';
+import { circularMean, columns, seriesOf, total } from './means.ts';
+import type { Observable } from './observable.ts';
+
+const DEGREES = 180 / Math.PI;
+const AXES = [0, 1, 2];
+
+type Vector = readonly number[];
+
+const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const cross = (a: Vector, b: Vector): Vector =>
+  AXES.map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
+
+/** The vectors from each atom to the next. */
+function chain({ position }: Snapshot, atoms: readonly number[]): Vector[] {
+  if (!position) throw new Error('Only a trajectory has a geometry.');
+  return atoms.slice(1).map((atom, k) => AXES.map((axis) => position[3 * atom + axis] - position[3 * atoms[k] + axis]));
+}
+
+/** In radians, with the sign of IUPAC: positive if, seen along the middle bond, the far bond is turned clockwise. */
+function torsion([a, b, c]: Vector[]): number {
+  return Math.atan2(Math.hypot(...b) * dot(a, cross(b, c)), dot(cross(a, b), cross(b, c)));
+}
+
+function measure(name: string, atoms: readonly number[], basis: number, of: (bonds: Vector[]) => number): Observable {
+  return columns([name], (snapshot, out) => {
+    out[0] = total(snapshot.populations(basis));
+    out[1] = out[0] * of(chain(snapshot, atoms));
+  });
+}
+
+export const INTERNAL_COORDINATES = {
+  bond: (name, atoms, basis) => [measure(`${name}_angstrom`, atoms, basis, ([a]) => Math.hypot(...a) / ANGSTROM)],
+  angle: (name, atoms, basis) => [
+    measure(`${name}_degree`, atoms, basis, ([a, b]) => DEGREES * Math.atan2(Math.hypot(...cross(a, b)), -dot(a, b))),
+  ],
+  // Twists to either side cancel in the circular mean, so the mean size stands beside it.
+  dihedral: (name, atoms, basis) => [
+    {
+      names: [`${name}_degree`],
+      cells: 2,
+      read(snapshot, out) {
+        const weight = total(snapshot.populations(basis));
+        const angle = torsion(chain(snapshot, atoms));
+        out[0] = weight * Math.cos(angle);
+        out[1] = weight * Math.sin(angle);
+      },
+      report(sample, { series }) {
+        series[`${name}_degree`] = seriesOf(sample.times.length, (row) => {
+          const { mean, error } = circularMean(sample, row);
+          return { mean: DEGREES * mean, error: DEGREES * error };
+        });
+      },
+    },
+    measure(`${name}_abs_degree`, atoms, basis, (bonds) => DEGREES * Math.abs(torsion(bonds))),
+  ],
+} satisfies Record<string, (name: string, atoms: readonly number[], basis: number) => Observable[]>;

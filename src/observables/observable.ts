@@ -1,0 +1,124 @@
+// What every observable is: some numbers read from each snapshot, and a way from their sums to a result.
+import type { Observer, Snapshot } from '../methods/method.ts';
+
+/** A quantity at every output time. NaN where no trajectory gives a value, or too few give an error. */
+export interface Series {
+  readonly mean: Float64Array;
+  /** One standard error. */
+  readonly error: Float64Array;
+}
+
+export interface Estimate {
+  readonly mean: number;
+  readonly error: number;
+}
+
+/** A histogram at one time. Its integral is the probability within its range. */
+export interface Density extends Series {
+  readonly name: string;
+  /** In the unit of the tables. */
+  readonly time: number;
+  /** The centres of the bins. */
+  readonly x: Float64Array;
+}
+
+/** Times are in `unit`. If the data support no fit, `value` and `error` are null and `reason` says why. */
+export interface Lifetime {
+  readonly state: string;
+  readonly label?: string;
+  readonly value: number | null;
+  readonly error: number | null;
+  readonly unit: string;
+  readonly window: readonly [number, number];
+  readonly reason?: string;
+  /** The fit is plateau + (initial − plateau) exp(−(t − window[0] − delay) / value), and `initial` until it sets in. */
+  readonly initial?: number;
+  readonly plateau?: number;
+  readonly plateauError?: number;
+  readonly delay?: number;
+  readonly delayError?: number;
+  /** The root mean square of the population less the fit. */
+  readonly residual?: number;
+}
+
+/** All that the observables of a run came to. */
+export interface Observed {
+  /** By column name. */
+  readonly series: Record<string, Series>;
+  readonly densities: Density[];
+  readonly lifetimes: Lifetime[];
+  readonly warnings: string[];
+}
+
+/** One cell's sums over trajectories: of its value, its square, and its product with the observable's first cell. */
+export interface Moments {
+  readonly sum: number;
+  readonly square: number;
+  readonly cross: number;
+}
+
+/** The sums of one observable. */
+export interface Sample {
+  /** Set if these are a solver's values, which have no statistical error. */
+  readonly exact: boolean;
+  /** The output times, in `unit`. */
+  readonly times: Float64Array;
+  readonly unit: string;
+  /** How many trajectories reached each of them. */
+  readonly trajectories: Float64Array;
+  moments(row: number, cell: number): Moments;
+  /** For a blocked observable, the sums over each block of trajectories that has any. */
+  readonly blocks: readonly ((row: number, cell: number) => number)[];
+}
+
+export interface Observable {
+  /** Of its columns or densities. */
+  readonly names: readonly string[];
+  /** How many numbers it reads. The first is the weight by which the others are divided. */
+  readonly cells: number;
+  /** The output times at which it reads them, if not all. */
+  readonly rows?: ReadonlySet<number>;
+  /** Set if its error comes from resampling, for which it needs sums by block. */
+  readonly blocked?: boolean;
+  /** `out` is zero beforehand. */
+  read(snapshot: Snapshot, out: Float64Array): void;
+  report(sample: Sample, into: Observed): void;
+}
+
+/** Where an observable's cells stand at one output time. */
+export interface Slot {
+  readonly observable: Observable;
+  readonly first: number;
+  /** Likewise, among the cells of blocked observables alone. */
+  readonly firstBlocked: number;
+}
+
+/** The observables of a run, laid out in one record by time, so that a longer run only adds to its end. */
+export class Observables implements Observer {
+  readonly all: readonly Observable[];
+  readonly slots: readonly (readonly Slot[])[];
+  readonly cells: number;
+  readonly blockedCells: number;
+
+  constructor(all: readonly Observable[], rows: number) {
+    let [cells, blockedCells] = [0, 0];
+    this.all = all;
+    this.slots = Array.from({ length: rows }, (_, row) =>
+      all
+        .filter((observable) => observable.rows?.has(row) ?? true)
+        .map((observable) => {
+          const slot = { observable, first: cells, firstBlocked: blockedCells };
+          cells += observable.cells;
+          if (observable.blocked) blockedCells += observable.cells;
+          return slot;
+        }),
+    );
+    this.cells = cells;
+    this.blockedCells = blockedCells;
+  }
+
+  read(row: number, snapshot: Snapshot, record: Float64Array): void {
+    for (const { observable, first } of this.slots[row])
+      observable.read(snapshot, record.subarray(first, first + observable.cells).fill(0));
+  }
+}

@@ -1,0 +1,69 @@
+// The `observables` list of a job.
+import { z } from 'zod';
+import { count, exactlyOne, flag, list, oneOrMany, quantity, real, section, text } from '../options/fields.ts';
+
+const MOST_INDEX = 1e7;
+
+const atoms = (length: number, help: string) =>
+  list(count('An atom, counted from 0.', 0, MOST_INDEX), length, length)
+    .describe(`${help} Atoms count from 0, in the order of the geometry.`)
+    .optional();
+
+const density = (end: ReturnType<typeof real>, help: string) =>
+  section({
+    coordinate: count('Which coordinate, counted from 0.', 0, MOST_INDEX).default(0),
+    at: oneOrMany(quantity('time', 'The times, each of which must be an output time.', 'non-negative'), 1000),
+    range: list(end, 2, 2).describe('The two ends of the histogram.'),
+    bins: count('The number of bins.', 1, 1e5).default(100),
+    states: oneOrMany(text('States whose parts of the density are written too.'), 64).optional(),
+  })
+    .describe(help)
+    .optional();
+
+const lifetime = section({
+  state: text('The state whose population is fitted.'),
+  plateau: flag('Whether the decay ends at a fitted level, not at zero.').default(false),
+  delay: flag('Whether the decay begins after a fitted delay.').default(false),
+  window: list(quantity('time', 'An end of the window.', 'non-negative'), 2, 2)
+    .describe('The times between which to fit. By default the whole run.')
+    .optional(),
+});
+
+const kinds = {
+  bond: atoms(2, 'The distance between two atoms, in ångström.'),
+  angle: atoms(3, 'The angle at the second of three atoms, in degrees.'),
+  dihedral: atoms(4, 'The dihedral angle of four atoms, in degrees: its circular mean, and the mean of its size.'),
+  position: count('The mean of this coordinate, counted from 0, in bohr.', 0, MOST_INDEX).optional(),
+  momentum: count('The mean momentum of this coordinate, counted from 0.', 0, MOST_INDEX).optional(),
+  coherence: list(text('A state.'), 2, 2).describe('The element ⟨first|ρ|second⟩ of the density matrix.').optional(),
+  purity: z.literal(true, { error: 'write true, or leave it out.' }).describe('Tr ρ² of the ensemble.').optional(),
+  photons: count('The mean photon number of this cavity mode, counted from 0.', 0, 63).optional(),
+  positionDensity: density(quantity('length', 'An end of the histogram.'), 'The density of a coordinate.'),
+  momentumDensity: density(real('An end of the histogram.'), 'The density of the momentum of a coordinate.'),
+  lifetime: z
+    .preprocess((written) => (typeof written === 'string' ? { state: written } : written), lifetime)
+    .describe('An exponential fit to a population: a state, or a map with `state` and options.')
+    .optional(),
+};
+
+const WORDS = new Map<unknown, object>([
+  ['purity', { purity: true }],
+  ['photons', { photons: 0 }],
+]);
+
+const observable = z.preprocess(
+  (written) => WORDS.get(written) ?? written,
+  section({
+    ...kinds,
+    // No spreadsheet takes such a word for a formula, and no reader of CSV splits it.
+    label: text('A name for the columns, to which the unit is added.')
+      .regex(/^\p{L}[\p{L}\p{N}_-]{0,63}$/u, { error: 'write a letter, then up to 63 letters, digits, _ or -.' })
+      .optional(),
+  }).check(exactlyOne(...Object.keys(kinds))),
+);
+
+export const observablesOptions = oneOrMany(observable, 1000).describe('What to measure besides the populations.');
+
+export type Asked = z.output<typeof observable>;
+export type DensityOptions = NonNullable<Asked['positionDensity']>;
+export type LifetimeOptions = z.output<typeof lifetime>;

@@ -1,0 +1,50 @@
+// Tr ρ² of the ensemble. The square of the mean matrix is too large by about 1/trajectories, so the mean is taken of
+// Tr ρ_a ρ_b over pairs of different trajectories, which has no bias (Hoeffding, Ann. Math. Stat. 19, 293 (1948)).
+import { range } from '../base/numbers.ts';
+import { NO_ESTIMATE, seriesOf, total } from './means.ts';
+import type { Estimate, Observable, Sample } from './observable.ts';
+
+/** The cells are 1, Tr ρ_a², and then real numbers whose squares add up to that. */
+const [COUNT, OWN, MATRIX] = [0, 1, 2];
+
+const squaredNorm = (sums: readonly number[]): number => total(sums.slice(MATRIX).map((value) => value * value));
+const overPairs = (sums: readonly number[]): number =>
+  (squaredNorm(sums) - sums[OWN]) / (sums[COUNT] * (sums[COUNT] - 1));
+
+/** The error is the jackknife's, leaving out one block at a time. */
+function estimate(sample: Sample, row: number, cells: number): Estimate {
+  const sums = range(cells).map((cell) => sample.moments(row, cell).sum);
+  if (sample.exact) return { mean: squaredNorm(sums), error: 0 };
+  if (sums[COUNT] < 2) return NO_ESTIMATE;
+  const without = sample.blocks
+    .filter((block) => block(row, COUNT) > 0)
+    .map((block) => overPairs(sums.map((sum, cell) => sum - block(row, cell))));
+  const centre = total(without) / without.length;
+  const error = Math.sqrt((1 - 1 / without.length) * total(without.map((value) => (value - centre) ** 2)));
+  return { mean: overPairs(sums), error: error < 1e-13 ? 0 : error };
+}
+
+/** `basis` must be the same states, with the same signs, wherever the nuclei are. */
+export function purity(name: string, basis: number, n: number): Observable {
+  const cells = MATRIX + n * n;
+  return {
+    names: [name],
+    cells,
+    blocked: true,
+    read(snapshot, out) {
+      const matrix = snapshot.densityMatrix(basis);
+      out[COUNT] = 1;
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j < n; j++) {
+          // Real parts from the upper triangle, imaginary parts from the lower.
+          const value = (i === j ? 1 : Math.SQRT2) * matrix[2 * (i * n + j) + (i > j ? 1 : 0)];
+          out[MATRIX + i * n + j] = value;
+          out[OWN] += value * value;
+        }
+      }
+    },
+    report(sample, { series }) {
+      series[name] = seriesOf(sample.times.length, (row) => estimate(sample, row, cells));
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import type { Snapshot, Trajectory, TrajectoryContext } from '../methods/method.ts';
+
+/** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
+export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
+  const populations = new Float64Array(size);
+  const matrix = new Float64Array(2 * size * size);
+  return {
+    position: nuclei.position,
+    populations(basis) {
+      trajectory.populations(basis, populations);
+      return populations;
+    },
+    densityMatrix(basis) {
+      if (!trajectory.densityMatrix) throw new Error('This method declares coherences, but has no estimator for them.');
+      trajectory.densityMatrix(basis, matrix);
+      return matrix;
+    },
+    spread({ variable, coordinate, basis, state }, visit) {
+      if (trajectory.surfaces) trajectory.surfaces(basis, populations);
+      else trajectory.populations(basis, populations);
+      const value = nuclei[variable][coordinate];
+      visit(value, value, state === undefined ? populations.reduce((a, b) => a + b) : populations[state]);
+    },
+  };
+}

@@ -1,0 +1,73 @@
+// The observables of any set of trajectories, added up. It is plain data, the same in whatever order they came.
+import { addTerm, type ExactSums, exactSums, mergeSums, totalOf } from '../math/exact-sums.ts';
+import type { Observable, Observables, Observed, Sample, Slot } from './observable.ts';
+
+/** A trajectory belongs to the block that its index leaves as remainder. */
+export const BLOCKS = 64;
+
+/** This is part of the checkpoint format. */
+export interface ObservedSums {
+  readonly sums: ExactSums;
+  readonly squares: ExactSums;
+  readonly crosses: ExactSums;
+  readonly blocks: Record<number, ExactSums>;
+}
+
+export function observedSums({ cells }: Observables): ObservedSums {
+  return { sums: exactSums(cells), squares: exactSums(cells), crosses: exactSums(cells), blocks: {} };
+}
+
+/** Adds the first `rows` output times of trajectory `index`. */
+export function addObserved(
+  { slots, blockedCells }: Observables,
+  { sums, squares, crosses, blocks }: ObservedSums,
+  { index, rows }: { index: number; rows: number },
+  record: Float64Array,
+): void {
+  if (blockedCells > 0 && rows > 0) blocks[index % BLOCKS] ??= exactSums(blockedCells);
+  const block = blocks[index % BLOCKS];
+  for (let row = 0; row < rows; row++) {
+    for (const { observable, first, firstBlocked } of slots[row]) {
+      for (let k = 0; k < observable.cells; k++) {
+        const value = record[first + k];
+        if (value === 0) continue;
+        addTerm(sums, first + k, value);
+        addTerm(squares, first + k, value * value);
+        addTerm(crosses, first + k, value * record[first]);
+        if (observable.blocked) addTerm(block, firstBlocked + k, value);
+      }
+    }
+  }
+}
+
+export function mergeObserved(into: ObservedSums, from: ObservedSums): void {
+  for (const key of ['sums', 'squares', 'crosses'] as const) mergeSums(into[key], from[key]);
+  for (const [key, sums] of Object.entries(from.blocks)) {
+    into.blocks[Number(key)] ??= exactSums(sums.parts.length / 3);
+    mergeSums(into.blocks[Number(key)], sums);
+  }
+}
+
+export function reportObserved(
+  { all, slots }: Observables,
+  { sums, squares, crosses, blocks }: ObservedSums,
+  run: Omit<Sample, 'moments' | 'blocks'>,
+): Observed {
+  const observed: Observed = { series: {}, densities: [], lifetimes: [], warnings: [] };
+  const places = new Map<Observable, Slot[]>(all.map((observable) => [observable, []]));
+  for (const [row, some] of slots.entries()) {
+    for (const slot of some) (places.get(slot.observable) as Slot[])[row] = slot;
+  }
+  for (const [observable, place] of places) {
+    const sample: Sample = {
+      ...run,
+      moments(row, k) {
+        const cell = place[row].first + k;
+        return { sum: totalOf(sums, cell), square: totalOf(squares, cell), cross: totalOf(crosses, cell) };
+      },
+      blocks: Object.values(blocks).map((block) => (row, k) => totalOf(block, place[row].firstBlocked + k)),
+    };
+    observable.report(sample, observed);
+  }
+  return observed;
+}

@@ -1,0 +1,44 @@
+// The frames of a trajectory, for `output.hdf5`. A frame is one row of numbers, made of the fields below.
+import type { Lane } from './lane.ts';
+import { layoutOf, type Plan } from './plan.ts';
+
+/** They are held in memory and in checkpoints until the run ends. */
+export const MOST_FRAME_NUMBERS = 5e7;
+
+/** This is part of the checkpoint format. */
+export interface TrajectoryFrames {
+  readonly index: number;
+  readonly values: Float64Array;
+}
+
+/** How many numbers each field of a frame holds, in their order. */
+export function frameFields(plan: Plan) {
+  const { size, coordinates } = plan.problem.system;
+  const { length } = coordinates.masses;
+  const populations = layoutOf(plan).width;
+  return { positions: length, momenta: length, energies: size, total_energy: 1, active_state: 1, populations };
+}
+
+export function frameWidth(plan: Plan): number {
+  return Object.values(frameFields(plan)).reduce((sum, length) => sum + length);
+}
+
+/** Writes the frame of the output time whose populations the lane has just recorded. */
+export function recordFrame({ context, trajectory, record, rows, layout }: Lane, frames: Float64Array): void {
+  const { nuclei, frame } = context;
+  const total = trajectory.energy();
+  // The harmonic wells are part of the nuclei's own energy.
+  const shared = frame.sharedEnergy() + nuclei.energy() - nuclei.kineticEnergy();
+  const fields = [
+    nuclei.position,
+    nuclei.momentum,
+    frame.eigenbasis.energies().map((energy) => energy + shared),
+    [total, trajectory.activeState?.() ?? -1],
+    record.subarray(rows * layout.width, (rows + 1) * layout.width),
+  ];
+  let at = (rows * frames.length) / layout.rows;
+  for (const field of fields) {
+    frames.set(field, at);
+    at += field.length;
+  }
+}
