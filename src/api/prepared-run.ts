@@ -1,8 +1,8 @@
 // What running, resuming and merging have in common.
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join, resolve, sep } from 'node:path';
-import { InputError } from '../base/errors.ts';
+import { InputError, messageOf } from '../base/errors.ts';
 import { packagePath } from '../base/package.ts';
 import { buildPlan } from '../job/build.ts';
 import type { Written } from '../job/document.ts';
@@ -35,6 +35,16 @@ export interface PreparedRun extends OpenJob {
   execute(manifest: Manifest, more?: { retry?: boolean; mergedFrom?: readonly string[] }): Promise<Results>;
 }
 
+/** The results are saved by now, so a failure to draw them is only a notice. Shards are drawn once merged. */
+async function report(folder: string, shard: Shard, announce: (notice: string) => void): Promise<void> {
+  try {
+    rmSync(join(folder, 'report.html'), { force: true });
+    if (shard.count === 1) await (await import('./write-report.ts')).writeReport([folder]);
+  } catch (error) {
+    announce(`The results are saved, but their report could not be drawn: ${messageOf(error)}`);
+  }
+}
+
 /** Builds a job for a run in `folder`, and closes its source after `use`. */
 export async function withPreparedRun<Value>(
   given: Job,
@@ -63,9 +73,9 @@ export async function withPreparedRun<Value>(
         const extent = { trajectories: plan.trajectories, end: plan.problem.time.end };
         return { formatVersion: FORMAT_VERSION, identity: identityOf(physics), shard, ...extent, physics };
       },
-      execute({ identity, shard }, { retry = false, mergedFrom } = {}) {
+      async execute({ identity, shard }, { retry = false, mergedFrom } = {}) {
         const home = folder === undefined ? undefined : { folder, identity };
-        return runPlan(plan, {
+        const results = await runPlan(plan, {
           home,
           shard,
           workers,
@@ -77,6 +87,8 @@ export async function withPreparedRun<Value>(
           signal,
           onProgress,
         });
+        if (folder !== undefined) await report(folder, shard, announce);
+        return results;
       },
     });
   });

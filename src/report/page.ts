@@ -1,0 +1,74 @@
+// One page that needs nothing else: no script, no font, no network.
+import { createHash } from 'node:crypto';
+import { drawChart } from './chart.ts';
+import { type Comparison, compareWithExact } from './comparison.ts';
+import { type Figure, figuresOf } from './figures.ts';
+import { type Content, Markup, markup } from './markup.ts';
+import { namesOf, type SavedRun } from './saved-run.ts';
+import { channels, errors, jobs, lifetimes, note, overview, papers, section, troubles } from './sections.ts';
+import { STYLE } from './style.ts';
+
+export interface DrawnFigure extends Figure {
+  readonly svg: string;
+}
+
+export interface Page {
+  readonly html: string;
+  readonly figures: readonly DrawnFigure[];
+  readonly comparisons: readonly Comparison[];
+}
+
+function figureSection(heading: Figure['section'], all: readonly DrawnFigure[]): Content {
+  const figures = all.filter((figure) => figure.section === heading);
+  const cards = figures.map(({ name, caption, svg }) => {
+    const address = new Markup(`data:image/svg+xml;base64,${Buffer.from(svg).toString('base64')}`);
+    const link = markup`<a download="${name}.svg" href="${address}">Save as SVG</a>`;
+    return markup`<figure>${new Markup(svg)}<figcaption><span>${caption}</span>${link}</figcaption></figure>\n`;
+  });
+  const banded = figures.some(({ chart }) =>
+    chart.series.some(({ error }) => error && Array.prototype.some.call(error, (spread) => spread > 0)),
+  );
+  return section(heading, figures, [
+    markup`<div class="figures">${cards}</div>`,
+    banded && note('Bands are one standard error on either side.'),
+  ]);
+}
+
+export async function drawPage(runs: readonly SavedRun[]): Promise<Page> {
+  const figures = await Promise.all(
+    figuresOf(runs).map(async (figure) => ({ ...figure, svg: await drawChart(figure.chart) })),
+  );
+  const comparisons = compareWithExact(runs);
+  const title = runs.length > 1 ? namesOf(runs).join(' · ') : runs[0].title;
+  const versions = [...new Set(runs.map(({ summary }) => summary.version))].join(', ');
+  const style = `'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`;
+  const body = [
+    troubles(runs),
+    overview(runs),
+    figureSection('Populations', figures),
+    errors(runs, comparisons),
+    channels(runs),
+    lifetimes(runs),
+    (['Observables', 'Densities', 'Trajectories'] as const).map((heading) => figureSection(heading, figures)),
+    papers(runs),
+    jobs(runs),
+  ];
+  const html = markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src ${new Markup(style)}; img-src data:; base-uri 'none'; form-action 'none'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<link rel="icon" href="data:,">
+<style>${new Markup(STYLE)}</style>
+</head>
+<body>
+<h1>${title}</h1>
+${body}
+<footer>Run with quasidyn ${versions}.</footer>
+</body>
+</html>
+`.source;
+  return { html, figures, comparisons };
+}

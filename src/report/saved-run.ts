@@ -1,0 +1,121 @@
+// A finished run, as its folder tells it.
+import { existsSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { parse } from 'yaml';
+import { z } from 'zod';
+import { fileError, InputError, messageOf } from '../base/errors.ts';
+import { readText } from '../formats/text.ts';
+import { readManifest } from '../run/storage/manifest.ts';
+import { readProgress } from '../run/storage/progress.ts';
+import { readCsv, seriesOf, type Table } from './csv.ts';
+
+/** JSON has null for NaN. */
+const estimate = z
+  .number()
+  .nullish()
+  .transform((value) => value ?? Number.NaN);
+const channels = z.record(z.string(), z.object({ transmitted: estimate, reflected: estimate })).optional();
+const lifetime = z.object({
+  state: z.string(),
+  value: estimate,
+  error: estimate,
+  unit: z.string(),
+  window: z.array(z.number()).optional(),
+  plateau: z.number().optional(),
+  plateauError: estimate,
+  delay: z.number().optional(),
+  delayError: estimate,
+  reason: z.string().default(''),
+});
+
+/** What a report shows of `summary.json`. Keys that came after the first release are optional. */
+const summaryShape = z.object({
+  version: z.string(),
+  method: z.string(),
+  seed: z.number(),
+  trajectories: z.object({ finished: z.number(), failed: z.number() }),
+  energyDrift: z.object({ median: estimate, max: estimate, conserved: z.boolean() }),
+  hops: z.record(z.string(), z.number()),
+  channels,
+  channelErrors: channels,
+  lifetimes: z.array(lifetime).default([]),
+  diabatsDoubtfulFrom: z.number().optional(),
+  warnings: z.array(z.string()),
+  papers: z.array(z.string()).default([]),
+  failures: z.array(
+    z.object({ trajectory: z.number(), step: z.number(), cause: z.string(), files: z.string().optional() }),
+  ),
+  wallSeconds: z.number(),
+});
+
+export interface SavedRun {
+  readonly folder: string;
+  /** The job's title, or else the folder's name. */
+  readonly title: string;
+  /** The text of `job.yaml`. */
+  readonly job: string;
+  /** The keys of the job that decide its results. */
+  readonly physics: Record<string, unknown>;
+  readonly summary: z.output<typeof summaryShape>;
+  readonly populations: Table;
+  readonly observables: Table | undefined;
+  readonly densities: Table | undefined;
+}
+
+function readAs<Value>(file: string, read: (text: string) => Value): Value {
+  const text = readText(file);
+  try {
+    return read(text);
+  } catch (error) {
+    const cause =
+      error instanceof z.ZodError ? `at ${error.issues[0].path.join('.')}` : messageOf(error).split('\n')[0];
+    throw fileError(file, undefined, `this file is damaged (${cause}). Restore it as the run wrote it.`);
+  }
+}
+
+export function readRun(folder: string): SavedRun {
+  const { physics } = readManifest(folder);
+  const path = (name: string): string => join(folder, name);
+  if (!existsSync(path('summary.json')))
+    throw new InputError(`${folder} has no results yet. Let it finish, resume it, or merge its shards.`);
+  const summary = readAs(path('summary.json'), (text) => summaryShape.parse(JSON.parse(text)));
+  if (readProgress(folder)?.complete === false)
+    summary.warnings.unshift(
+      'This run was resumed and has not finished. These are its earlier results; its job may have changed since.',
+    );
+  const { job, title } = readAs(path('job.yaml'), (text) => ({ job: text, title: parse(text).title }));
+  const populations = readCsv(path('populations.csv'));
+  if (populations.times.length === 0 || seriesOf(populations).size === 0)
+    throw fileError(path('populations.csv'), undefined, 'there are no populations. Restore it as the run wrote it.');
+  const [observables, densities] = ['observables.csv', 'densities.csv']
+    .map(path)
+    .map((file) => (existsSync(file) ? readCsv(file) : undefined));
+  return {
+    folder,
+    title: String(title ?? basename(resolve(folder))),
+    job,
+    physics,
+    summary,
+    populations,
+    observables,
+    densities,
+  };
+}
+
+/** The shortest names that tell the runs apart. */
+export function namesOf(runs: readonly SavedRun[]): string[] {
+  const namings: ((run: SavedRun) => string)[] = [
+    ({ summary }) => summary.method,
+    ({ title }) => title,
+    ({ folder }) => basename(resolve(folder)),
+  ];
+  const distinct = namings.map((naming) => runs.map(naming)).find((names) => new Set(names).size === runs.length);
+  return distinct ?? runs.map(({ folder }) => folder);
+}
+
+/** The basis that a state's label belongs to. */
+export function basisOf(label: string): string {
+  const [, stem, photons] = /^(S|diabat|P)\d+((?:n\d+)*)$/.exec(label) ?? [];
+  const name = { S: 'adiabatic', diabat: 'diabatic', P: 'polariton' }[stem] ?? 'other';
+  return photons ? `${name}-Fock` : name;
+}
