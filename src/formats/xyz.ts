@@ -1,7 +1,7 @@
 // XYZ files: for each frame a count of atoms, a comment, and one line per atom in ångström.
 import { fileError } from '../base/errors.ts';
 import { ANGSTROM } from '../math/units.ts';
-import { type Element, findElement } from './elements.ts';
+import { type Element, elementAt } from './elements.ts';
 import { numberAt, readText, words } from './text.ts';
 
 const MOST_ATOMS = 100_000;
@@ -45,12 +45,7 @@ function parseFrame(lines: readonly string[], start: number, atoms: number, file
       const remedy = 'Correct the count, keep one comment line after it, and leave no blank line among the atoms.';
       throw fileError(file, line, `atom ${atom + 1} of ${atoms} is missing. ${remedy}`);
     }
-    const element = findElement(name);
-    if (element === undefined) {
-      const remedy = 'Write a symbol or an atomic number, then x, y and z, with spaces between them.';
-      throw fileError(file, line, `"${name.slice(0, 40)}" is not an element. ${remedy}`);
-    }
-    elements.push(element);
+    elements.push(elementAt(name, file, line));
     for (let axis = 0; axis < 3; axis++) {
       position[3 * atom + axis] = ANGSTROM * numberAt(columns[axis], file, line, `${'xyz'[axis]} of atom ${atom + 1}`);
     }

@@ -5,35 +5,69 @@ import { suggest } from '../base/nearest.ts';
 import type { System } from '../electronic/frame.ts';
 import type { Problem, StateIndex } from '../methods/method.ts';
 import { section, text } from '../options/fields.ts';
+import type { Plan } from '../run/plan.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution, nucleiOptions } from '../sampling/start.ts';
 
 export const initialOptions = section({
-  state: text('The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton.'),
+  state: text(
+    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton. `selected` takes it from each sample of a file.',
+  ),
   nuclei: nucleiOptions,
 });
 
 type Initial = z.output<typeof initialOptions>;
 
-function findState(label: string, system: System): StateIndex {
+function findState(label: string, system: System, context = ''): StateIndex {
   const wanted = label.trim().toLowerCase();
   for (const [basis, { labels }] of system.bases.entries()) {
     const state = labels.findIndex((known) => known.toLowerCase() === wanted);
     if (state >= 0) return { basis, state };
   }
   const known = system.bases.flatMap(({ labels }) => labels);
-  throw new InputError(`unknown state "${label}"; states count from 0. ${suggest(label, known)}`, ['initial', 'state']);
+  throw new InputError(`${context}unknown state "${label}"; states count from 0. ${suggest(label, known)}`, [
+    'initial',
+    'state',
+  ]);
 }
+
+const isSelected = ({ state }: Initial): boolean => state.trim().toLowerCase() === 'selected';
 
 /** Where the nuclei start. A job with no `initial` has them at rest at the geometry. */
 export function buildNuclei({ initial }: { initial?: Initial }, system: System): NuclearDistribution {
   if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
+  if (isSelected(initial)) return nuclearDistribution(initial.nuclei, system.matter, { selected: true });
   const { basis, state } = findState(initial.state, system);
   const diabatic = system.bases[basis].name === 'diabatic';
   const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
-  return nuclearDistribution(initial.nuclei, system.matter, diabat);
+  return nuclearDistribution(initial.nuclei, system.matter, { diabat });
+}
+
+function selectedStates(labels: readonly string[] | undefined, system: System): StateIndex[] {
+  const key = ['initial', 'state'];
+  if (!labels) {
+    const remedy = 'Write it with `quasidyn sample JOB --window`, then give nuclei: { samples: { file: FILE } }.';
+    throw new InputError(`\`selected\` takes the states from a file of samples. ${remedy}`, key);
+  }
+  const states = labels.map((label) => findState(label, system, 'the samples select the '));
+  if (states.every(({ basis }) => basis === states[0].basis)) return states;
+  throw new InputError('the samples select states of different bases. Keep to one kind of label.', key);
 }
 
 export function buildStart(initial: Initial, system: System): Pick<Problem, 'initialState' | 'initialNuclei'> {
-  return { initialState: findState(initial.state, system), initialNuclei: buildNuclei({ initial }, system) };
+  const initialNuclei = buildNuclei({ initial }, system);
+  if (!isSelected(initial)) return { initialState: findState(initial.state, system), initialNuclei };
+  const states = selectedStates(initialNuclei.selected, system);
+  return {
+    initialState: states[0],
+    initialNuclei: { ...initialNuclei, stateOf: (trajectory) => (states[trajectory] ?? states[0]).state },
+  };
+}
+
+/** Refuses a plan with more trajectories than samples, and otherwise gives the warnings about its start. */
+export function reviewStart({ problem: { initialNuclei }, trajectories }: Plan): readonly string[] {
+  const { count = Infinity, warnings = [] } = initialNuclei;
+  if (trajectories <= count) return warnings;
+  const cause = `the file of samples gives ${count} starts, too few for ${trajectories} trajectories.`;
+  throw new InputError(`${cause} Set trajectories to ${count} or fewer, or draw more samples.`, ['trajectories']);
 }

@@ -15,6 +15,12 @@ export interface NuclearDistribution {
   readonly centre: Float64Array;
   /** Set if the distribution has this form, which is what a wavepacket solver can start from. */
   readonly gaussian?: Gaussian;
+  /** What the user must know about it, such as the modes left out. */
+  readonly warnings?: readonly string[];
+  /** Set if it is a list of samples, of which trajectory k takes the k-th. */
+  readonly count?: number;
+  /** For a list whose samples were chosen together with their states, the label of each one's state. */
+  readonly selected?: readonly string[];
   /** Set if trajectories start in different states of the initial basis. */
   stateOf?(trajectory: number): number;
   sample(random: Random, trajectory: number, position: Float64Array, momentum: Float64Array): void;

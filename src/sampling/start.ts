@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.ts';
 import type { Coordinates, Matter } from '../electronic/matter.ts';
 import { exactlyOne, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+import { listedDistribution, samplesOptions } from './listed.ts';
 import { boltzmannOptions, thermalDistribution, wignerOptions } from './thermal.ts';
 
 const position = oneOrMany(quantity('length', 'One value for each coordinate. By default, the geometry.')).optional();
@@ -22,6 +23,7 @@ const kinds = {
     .optional(),
   wigner: wignerOptions.optional(),
   boltzmann: boltzmannOptions.optional(),
+  samples: samplesOptions.optional(),
 };
 
 export const nucleiOptions = z
@@ -67,12 +69,13 @@ function placedDistribution(options: z.output<typeof nucleiOptions>, coordinates
   });
 }
 
-/** `diabat` is the initial electronic state, if that is one of a model's diabats. */
+/** `diabat` is the initial state, if that is one of a model's diabats; `selected` is set if the samples give it. */
 export function nuclearDistribution(
   options: z.output<typeof nucleiOptions>,
   matter: Matter,
-  diabat?: number,
+  { diabat, selected = false }: { diabat?: number; selected?: boolean } = {},
 ): NuclearDistribution {
+  if (options.samples) return listedDistribution(options.samples, matter.coordinates, selected);
   if (options.wigner) return thermalDistribution('wigner', options.wigner, matter, diabat);
   if (options.boltzmann) return thermalDistribution('boltzmann', options.boltzmann, matter, diabat);
   return placedDistribution(options, matter.coordinates);

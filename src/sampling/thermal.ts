@@ -2,31 +2,33 @@
 import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import type { Matter } from '../electronic/matter.ts';
-import { exactlyOne, flag, path, quantity, real, section } from '../options/fields.ts';
+import { readMoldenFrequencies } from '../formats/molden-frequencies.ts';
+import { exactlyOne, flag, inputFile, quantity, real, section } from '../options/fields.ts';
 import { diabatMinimum } from './diabat-minimum.ts';
 import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+import { modeOptions, modesOfMolecule, requireEarthlyTemperature, vibratingMolecule } from './molecule.ts';
 
 const thermal = {
   temperature: quantity('temperature', 'As in 300 K. It may be zero.', 'non-negative').optional(),
   beta: real('1/kT in atomic units, in place of the temperature.', 'positive').optional(),
   displaced: flag('Centres the modes on the minimum of the initial diabat, instead of the origin.').default(false),
+  frequencies: inputFile('A Molden file with the normal modes of a molecule.').optional(),
+  ...modeOptions,
 };
 
-export const wignerOptions = section({
-  ...thermal,
-  frequencies: path('Reserved for the normal modes of a molecule.').optional(),
-})
+export const wignerOptions = section(thermal)
   .check(exactlyOne('temperature', 'beta'))
-  .describe("The thermal Wigner function of a model's harmonic modes.");
+  .describe('The thermal Wigner function of the harmonic modes of a model or a molecule.');
 
 export const boltzmannOptions = section(thermal)
   .check(exactlyOne('temperature', 'beta'))
-  .describe("The classical thermal distribution of a model's harmonic modes.");
+  .describe('The classical thermal distribution of the same modes.');
 
 /** The mean energy of a mode, half of it kinetic. */
-const MEAN_ENERGY = {
-  wigner: (frequency: number, kT: number): number => (0.5 * frequency) / Math.tanh((0.5 * frequency) / kT),
-  boltzmann: (_frequency: number, kT: number): number => kT,
+export const MEAN_ENERGY = {
+  // The sign of a zero would decide that of the variance.
+  wigner: (frequency: number, kT: number): number => (0.5 * frequency) / Math.tanh((0.5 * frequency) / Math.abs(kT)),
+  boltzmann: (_frequency: number, kT: number): number => Math.abs(kT),
 };
 
 function displacedCentre(
@@ -51,17 +53,38 @@ export function thermalDistribution(
   diabat: number | undefined,
 ): NuclearDistribution {
   const key = ['initial', 'nuclei', kind];
-  const { masses, frequencies, geometry } = matter.coordinates;
-  const remedy = 'Start from `rest`, `fixed` or `gaussian`.';
+  const { masses, frequencies, geometry, symbols } = matter.coordinates;
+  const kT = options.temperature ?? 1 / (options.beta ?? Infinity);
+  const meanEnergy = (frequency: number): number => MEAN_ENERGY[kind](frequency, kT);
   if (options.frequencies !== undefined) {
-    throw new InputError(`this version cannot read normal modes from a file. ${remedy}`, [...key, 'frequencies']);
+    if (!symbols) {
+      throw new InputError('this is for a molecule, and a model has its own modes. Remove it.', [
+        ...key,
+        'frequencies',
+      ]);
+    }
+    if (options.displaced)
+      throw new InputError('a molecule has no diabat to centre on. Remove this key.', [...key, 'displaced']);
+    requireEarthlyTemperature(kT, [...key, options.beta ? 'beta' : 'temperature']);
+    const modes = modesOfMolecule(
+      readMoldenFrequencies(options.frequencies),
+      options,
+      { symbols, masses, geometry },
+      key,
+    );
+    return vibratingMolecule(modes, meanEnergy);
+  }
+  for (const name of ['cutoff', 'fileMasses'] as const) {
+    if (options[name] !== undefined)
+      throw new InputError('this goes with `frequencies`. Add that, or remove this.', [...key, name]);
   }
   if (!frequencies?.every((frequency) => frequency > 0)) {
-    throw new InputError(`${kind} needs a model whose coordinates are all harmonic modes. ${remedy}`, key);
+    const message = symbols
+      ? 'a molecule needs its normal modes. Add `frequencies: FILE.molden`; `quasidyn frequencies` computes that file.'
+      : `${kind} needs a model whose coordinates are all harmonic modes. Start from \`rest\`, \`fixed\` or \`gaussian\`.`;
+    throw new InputError(message, key);
   }
-  // The sign of a zero would decide that of the variance.
-  const kT = Math.abs(options.temperature ?? 1 / (options.beta ?? Infinity));
-  const momentumSpread = masses.map((mass, k) => Math.sqrt(mass * MEAN_ENERGY[kind](frequencies[k], kT)));
+  const momentumSpread = masses.map((mass, k) => Math.sqrt(mass * meanEnergy(frequencies[k])));
   return gaussianDistribution({
     position: options.displaced
       ? displacedCentre(matter, frequencies, diabat, [...key, 'displaced'])

@@ -80,7 +80,7 @@ describe('a thermal start', () => {
   it.for([
     [twoModes, { wigner: {} }, {}, /exactly one of: temperature, beta/],
     [twoModes, { wigner: { beta: 1, temperature: 1 } }, {}, /exactly one of: temperature, beta/],
-    [twoModes, { wigner: { beta: 1, frequencies: 'a.molden' } }, {}, /cannot read normal modes/],
+    [twoModes, { wigner: { beta: 1, frequencies: 'a.molden' } }, {}, /a model has its own modes/],
     [twoModes, displaced, { state: 'S0' }, /needs a diabat/],
     [unbound, displaced, {}, /no minimum/],
     [{ model: 'morse-1' }, { wigner: { beta: 1 } }, {}, /all harmonic modes/],

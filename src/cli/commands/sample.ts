@@ -1,0 +1,45 @@
+import { parse } from 'node:path';
+import type { Command } from 'commander';
+import type { JobSampleOptions, MoldenSampleOptions } from '../../api/sample.ts';
+import { InputError } from '../../base/errors.ts';
+import { withSetOption } from '../job-command.ts';
+import { printStage } from './stage-output.ts';
+
+type Options = MoldenSampleOptions & JobSampleOptions;
+
+function refuseMisplaced(options: Options, isJob: boolean): void {
+  const others = isJob ? ['temperature', 'cutoff', 'boltzmann', 'masses', 'fileMasses'] : ['window', 'workers', 'set'];
+  const misplaced = others.find((name) => name in options)?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  if (misplaced === undefined) return;
+  const remedy = isJob ? 'a Molden file. Set it in the job instead' : 'a job. Give a .yaml file, or leave it out';
+  throw new InputError(`--${misplaced} goes with ${remedy}.`);
+}
+
+export function addSample(program: Command): void {
+  withSetOption(program.command('sample'))
+    .description('draw initial conditions from a Molden file of frequencies, or from a job')
+    .argument('<file>', 'a Molden file, or a job (.yaml, .yml or .json)')
+    .requiredOption('--count <n>', 'how many samples to draw')
+    .option('--out <file>', 'the file to write (default: <name>-samples.xyz)')
+    .option('--seed <n>', "fixes every draw (default: 1, or the job's)")
+    .option('--temperature <T>', 'Molden: as in "300 K" (default: 0 K)')
+    .option('--cutoff <frequency>', 'Molden: leave out modes below this (default: "10 cm-1")')
+    .option('--boltzmann', "Molden: the classical distribution, in place of Wigner's")
+    .option('--masses <mass...>', 'Molden: the mass of each atom, as in 2.0141amu')
+    .option('--file-masses <mass...>', 'Molden: the masses with which the file was computed')
+    .option('--window <energy...>', 'job: choose states that absorb between two energies, as in "4 eV" "5 eV"')
+    .option('--workers <n>', 'job: how many calculations run at once (default: one for each core)')
+    .action(async (file: string, options: Options) => {
+      const { sampleJob, sampleMolden } = await import('../../api/sample.ts');
+      const { name, ext } = parse(file);
+      const isJob = /^\.(ya?ml|json)$/i.test(ext);
+      refuseMisplaced(options, isJob);
+      const { out = `${name}-samples.xyz` } = options;
+      await printStage(async (onProgress) => {
+        const { starts, ...findings } = isJob
+          ? await sampleJob(file, { ...options, out, onProgress })
+          : sampleMolden(file, { ...options, out });
+        return { file: out, starts: starts.length, ...findings };
+      });
+    });
+}

@@ -1,0 +1,124 @@
+// The vibrations in a Molden file, as they are written: the format fixes neither their normalisation nor the masses.
+import { fileError } from '../base/errors.ts';
+import { parseNumber } from '../base/numbers.ts';
+import { DALTON, WAVENUMBER } from '../math/units.ts';
+import { type AtomLine, elementAt } from './elements.ts';
+import { type MoldenRow, type MoldenSection, moldenSection, moldenSections } from './molden-sections.ts';
+import { numberAt, readText } from './text.ts';
+
+export const MOST_VIBRATING_ATOMS = 300;
+const LARGEST = 1e6;
+/** Our own section, with the mass of each atom in dalton. Other programs pass over it. */
+const MASSES = 'ISOTOPE_MASSES';
+
+export interface WrittenMode {
+  /** Negative if imaginary. */
+  readonly frequency: number;
+  readonly vector: Float64Array;
+}
+
+export interface MoldenFrequencies {
+  readonly file: string;
+  readonly atoms: readonly AtomLine[];
+  readonly geometry: Float64Array;
+  readonly modes: readonly (WrittenMode & { readonly line: number })[];
+  /** One for each atom, if the file states them. */
+  readonly masses?: readonly number[];
+}
+
+function threeNumbers(words: readonly string[], file: string, line: number, meaning: string): number[] {
+  const values = [0, 1, 2].map((axis) => numberAt(words[axis], file, line, `${'xyz'[axis]} of ${meaning}`));
+  if (values.some((value) => Math.abs(value) > LARGEST)) {
+    throw fileError(file, line, `${meaning} has a number beyond ${LARGEST}. Correct it.`);
+  }
+  if (words.length > 3) throw fileError(file, line, `${meaning} has more than x, y and z. Remove the rest.`);
+  return values;
+}
+
+function frequenciesOf({ rows }: MoldenSection, file: string): number[] {
+  return rows.map(({ line, words }) => {
+    const value = numberAt(words[0].replace(/^i(?=\d)(.*)$|^(\d.*)i$/i, '-$1$2'), file, line, 'a frequency');
+    if (words.length > 1) throw fileError(file, line, 'more than a frequency stands here. Give one a line, in cm⁻¹.');
+    return value * WAVENUMBER;
+  });
+}
+
+function displacementsOf({ rows }: MoldenSection, atoms: number, file: string) {
+  const blocks: { line: number; rows: MoldenRow[] }[] = [];
+  for (const row of rows) {
+    if (/^[a-z]/i.test(row.words[0]) && parseNumber(row.words[2] ?? '') === undefined) {
+      blocks.push({ line: row.line, rows: [] });
+    } else if (blocks.length > 0) blocks[blocks.length - 1].rows.push(row);
+    else throw fileError(file, row.line, 'the first mode has no heading. Add the line "vibration 1" above it.');
+  }
+  return blocks.map(({ line, rows }, k) => {
+    const values = rows.flatMap((row) => threeNumbers(row.words, file, row.line, `a row of mode ${k + 1}`));
+    if (rows.length === atoms) return { line, vector: Float64Array.from(values) };
+    const cause = `mode ${k + 1} has ${rows.length} rows, but [FR-COORD] has ${atoms} atoms.`;
+    throw fileError(file, rows.at(-1)?.line ?? line, `${cause} Is the file whole?`);
+  });
+}
+
+function massesOf(section: MoldenSection, atoms: number, file: string): number[] {
+  const masses = section.rows.map(({ line, words }) => DALTON * numberAt(words[0], file, line, 'a mass'));
+  if (masses.length === atoms && masses.every((mass) => mass > 0)) return masses;
+  throw fileError(file, section.line, `[${MASSES}] should hold ${atoms} positive masses. Correct it, or remove it.`);
+}
+
+export function parseMoldenFrequencies(text: string, file: string): MoldenFrequencies {
+  const sections = moldenSections(text);
+  const has = (name: string): boolean => sections.some((section) => section.name === name.toLowerCase());
+  const [values, coordinates, displacements] = ['FREQ', 'FR-COORD', 'FR-NORM-COORD'].map((name) => {
+    if (has(name)) return moldenSection(sections, name, file);
+    const remedy = 'Give the whole Molden file of a frequency calculation; `quasidyn frequencies` writes one.';
+    throw fileError(file, text.trimEnd().split('\n').length, `the file ends without a [${name}] section. ${remedy}`);
+  });
+  const { rows } = coordinates;
+  if (rows.length < 2 || rows.length > MOST_VIBRATING_ATOMS) {
+    throw fileError(file, coordinates.line, `there are ${rows.length} atoms. Give 2 to ${MOST_VIBRATING_ATOMS}.`);
+  }
+  const atoms = rows.map(({ line, words }) => ({ line, element: elementAt(words[0], file, line) }));
+  const geometry = rows.flatMap(({ line, words }, k) => threeNumbers(words.slice(1), file, line, `atom ${k + 1}`));
+  const frequencies = frequenciesOf(values, file);
+  const vectors = displacementsOf(displacements, atoms.length, file);
+  if (vectors.length !== frequencies.length) {
+    const cause = `[FR-NORM-COORD] ends after ${vectors.length} modes, but [FREQ] has ${frequencies.length}.`;
+    throw fileError(file, displacements.rows.at(-1)?.line ?? displacements.line, `${cause} Is the file whole?`);
+  }
+  return {
+    file,
+    atoms,
+    geometry: Float64Array.from(geometry),
+    modes: vectors.map((mode, k) => ({ ...mode, frequency: frequencies[k] })),
+    masses: has(MASSES) ? massesOf(moldenSection(sections, MASSES, file), atoms.length, file) : undefined,
+  };
+}
+
+export function readMoldenFrequencies(file: string): MoldenFrequencies {
+  return parseMoldenFrequencies(readText(file), file);
+}
+
+/** `masses` has one for each coordinate. The modes are orthonormal and mass-weighted, and are written as L/√m. */
+export function formatMoldenFrequencies(
+  { symbols, geometry, masses }: { symbols: readonly string[]; geometry: Float64Array; masses: Float64Array },
+  modes: readonly WrittenMode[],
+): string {
+  const cell = (value: number): string => ` ${value.toFixed(10).padStart(16)}`;
+  const row = (values: Float64Array, atom: number): string =>
+    Array.from(values.subarray(3 * atom, 3 * atom + 3), cell).join('');
+  const lines = [
+    '[Molden Format]',
+    `[${MASSES}]`,
+    ...symbols.map((_, atom) => cell(masses[3 * atom] / DALTON)),
+    '[FREQ]',
+    ...modes.map(({ frequency }) => cell(frequency / WAVENUMBER)),
+    '[FR-COORD]',
+    ...symbols.map((symbol, atom) => symbol.padEnd(2) + row(geometry, atom)),
+    '[FR-NORM-COORD]',
+    ...modes.flatMap(({ vector }, k) => {
+      const displacement = vector.map((value, c) => value / Math.sqrt(masses[c] / DALTON));
+      return [`vibration ${k + 1}`, ...symbols.map((_, atom) => row(displacement, atom))];
+    }),
+  ];
+  return `${lines.join('\n')}\n`;
+}

@@ -1,0 +1,157 @@
+// A molecule that vibrates harmonically about the geometry of a Molden file.
+import { basename } from 'node:path';
+import { fileError, InputError, type KeyPath } from '../base/errors.ts';
+import { brief } from '../base/numbers.ts';
+import { requireSameAtoms } from '../formats/elements.ts';
+import { MOST_VIBRATING_ATOMS, type MoldenFrequencies } from '../formats/molden-frequencies.ts';
+import { ANGSTROM, DALTON, KELVIN, WAVENUMBER } from '../math/units.ts';
+import { list, quantity } from '../options/fields.ts';
+import type { NuclearDistribution } from './distribution.ts';
+import { type FileModes, modesOfFile, type NumberedMode } from './molden-modes.ts';
+import { atomOf, combination, type Superposition, superpose } from './rigid.ts';
+
+const DEFAULT_CUTOFF = 10 * WAVENUMBER;
+const SOFT = 100 * WAVENUMBER;
+const HOTTEST = 30_000 * KELVIN;
+const SAME_PLACE = 0.005 * ANGSTROM;
+const ANOTHER_SHAPE = 0.5 * ANGSTROM;
+const DEGREE = Math.PI / 180;
+
+export const atomMasses = (help: string) =>
+  list(
+    quantity('mass', 'The mass of one atom.').refine((mass) => mass >= 0.5 * DALTON, {
+      error: 'this is lighter than any atom; a bare number counts electron masses. Add the unit, as in "2.0141 amu".',
+    }),
+    1,
+    MOST_VIBRATING_ATOMS,
+  )
+    .optional()
+    .describe(help);
+
+export const modeOptions = {
+  cutoff: quantity(
+    'energy',
+    'Modes of the file below this are not sampled. By default 10 cm-1.',
+    'positive',
+  ).optional(),
+  fileMasses: atomMasses('The mass of each atom with which the file was computed, where its modes do not show that.'),
+};
+
+export interface Molecule {
+  readonly symbols: readonly string[];
+  /** One for each coordinate. */
+  readonly masses: Float64Array;
+  readonly geometry?: Float64Array;
+}
+
+export interface MoleculeModes extends Required<Molecule>, Pick<FileModes, 'normalisation' | 'defect' | 'warnings'> {
+  readonly used: readonly NumberedMode[];
+  readonly leftOut: readonly { number: number; frequency: number; reason: 'rigid' | 'imaginary' | 'soft' }[];
+}
+
+export function requireEarthlyTemperature(kT: number, key: KeyPath): void {
+  if (kT <= HOTTEST) return;
+  const cause = `this is ${brief(kT / KELVIN)} K, which no molecule survives; a bare number is in atomic units.`;
+  throw new InputError(`${cause} Give a temperature with its unit, as in "300 K".`, key);
+}
+
+export function requireMassOfEach(masses: readonly number[] | undefined, atoms: number, key: KeyPath): void {
+  if (!masses || masses.length === atoms) return;
+  throw new InputError(`the file has ${atoms} atoms, but this gives ${masses.length}. Give a mass for each.`, key);
+}
+
+export function listModes(modes: readonly Omit<NumberedMode, 'vector'>[]): string {
+  const wavenumber = (value: number): string => `${(Math.abs(value) / WAVENUMBER).toFixed(1)}${value < 0 ? 'i' : ''}`;
+  return modes.map(({ number, frequency }) => `${number} (${wavenumber(frequency)} cm⁻¹)`).join(', ');
+}
+
+function reviewFit(
+  { placed, angle }: Superposition,
+  target: Float64Array,
+  { file, atoms }: MoldenFrequencies,
+): string[] {
+  const apart = combination([1, -1], [placed, target]);
+  const distances = atoms.map((_, atom) => Math.hypot(...atomOf(apart, atom)));
+  const distance = Math.max(...distances);
+  const atom = distances.indexOf(distance);
+  const cause = `the best fit leaves atom ${atom + 1} ${brief(distance / ANGSTROM, 2)} Å from its place in the job's geometry`;
+  if (!(distance <= ANOTHER_SHAPE)) {
+    const remedy = 'Give the job the geometry of the frequency calculation, with the atoms in the same order.';
+    throw fileError(file, atoms[atom].line, `this is another structure: ${cause}. ${remedy}`);
+  }
+  return [
+    ...(angle > DEGREE
+      ? [`It was turned by ${brief(angle / DEGREE)}° into the orientation of the job's geometry.`]
+      : []),
+    ...(distance > SAME_PLACE ? [`Samples are centred on the file's structure: ${cause}.`] : []),
+  ];
+}
+
+/** The modes to sample, for the masses of `molecule` and in the frame of its geometry, if it has one. */
+export function modesOfMolecule(
+  molden: MoldenFrequencies,
+  { cutoff = DEFAULT_CUTOFF, fileMasses }: { cutoff?: number; fileMasses?: readonly number[] },
+  { symbols, masses, geometry }: Molecule,
+  key: KeyPath,
+): MoleculeModes {
+  requireSameAtoms(molden.atoms, symbols, molden.file);
+  requireMassOfEach(fileMasses, symbols.length, [...key, 'fileMasses']);
+  const fit = geometry && superpose(molden.geometry, geometry, masses);
+  const warnings = fit ? reviewFit(fit, geometry, molden) : [];
+  const { vibrations, rigid, normalisation, defect, warnings: repairs } = modesOfFile(molden, masses, fileMasses);
+  const between = (low: number, high: number): NumberedMode[] =>
+    vibrations.filter(({ frequency }) => frequency >= low && frequency < high);
+  const [imaginary, soft, used] = [between(-Infinity, 0), between(0, cutoff), between(cutoff, Infinity)];
+  const limit = `${brief(cutoff / WAVENUMBER, 6)} cm⁻¹`;
+  if (used.length === 0) {
+    const cause = `no mode of ${basename(molden.file)} is real and above the cutoff of ${limit}.`;
+    throw new InputError(`${cause} Relax the geometry, or give a lower cutoff, as in "100 cm-1".`, [...key, 'cutoff']);
+  }
+  const mention = (modes: readonly NumberedMode[], what: string, advice: string): string[] =>
+    modes.length > 0 ? [`${what}: ${listModes(modes)}. ${advice}`] : [];
+  warnings.push(
+    ...repairs,
+    ...mention(imaginary, 'Imaginary modes were left out', 'The geometry is not a minimum; relax it further.'),
+    ...mention(soft, `Modes below the cutoff of ${limit} were left out`, 'They start at rest.'),
+    ...mention(
+      between(cutoff, SOFT),
+      'Soft modes were sampled',
+      'Wide, straight displacements stretch bonds; a higher cutoff leaves them out.',
+    ),
+  );
+  return {
+    symbols,
+    masses,
+    geometry: fit?.placed ?? molden.geometry,
+    normalisation,
+    defect,
+    used: used.map((mode) => ({ ...mode, vector: fit?.turn(mode.vector) ?? mode.vector })),
+    leftOut: Object.entries({ rigid, imaginary, soft }).flatMap(([reason, modes]) =>
+      modes.map(({ number, frequency }) => ({ number, frequency, reason: reason as 'rigid' | 'imaginary' | 'soft' })),
+    ),
+    warnings: warnings.map((warning) => `${basename(molden.file)}: ${warning}`),
+  };
+}
+
+/** Each mode gets normal distributions of position and momentum, with this mean energy. */
+export function vibratingMolecule(
+  { geometry, masses, used, warnings }: MoleculeModes,
+  meanEnergy: (frequency: number) => number,
+): NuclearDistribution {
+  const vectors = used.map(({ vector }) => vector);
+  const speeds = used.map(({ frequency }) => Math.sqrt(meanEnergy(frequency)));
+  const widths = used.map(({ frequency }, k) => speeds[k] / frequency);
+  return {
+    centre: geometry,
+    warnings,
+    sample(random, _trajectory, position, momentum) {
+      const draw = (spreads: readonly number[]): Float64Array =>
+        combination(
+          spreads.map((spread) => spread * random.normal()),
+          vectors,
+        );
+      position.set(draw(widths).map((value, c) => geometry[c] + value / Math.sqrt(masses[c])));
+      momentum.set(draw(speeds).map((value, c) => value * Math.sqrt(masses[c])));
+    },
+  };
+}

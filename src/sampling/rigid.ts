@@ -1,0 +1,93 @@
+// A molecule as a rigid body. Masses and positions have one entry for each coordinate.
+import { range } from '../base/numbers.ts';
+import { dot, symmetricEigen } from '../math/symmetric.ts';
+
+/** In bohr: a molecule whose atoms all lie this near an axis is linear. */
+const OFF_AXIS = 0.02;
+const AXES = [0, 1, 2];
+
+export const atomOf = (vector: Float64Array, atom: number): Float64Array => vector.subarray(3 * atom, 3 * atom + 3);
+
+export function normalised(vector: Float64Array): Float64Array {
+  const length = Math.hypot(...vector);
+  return vector.map((value) => value / length);
+}
+
+/** Σ weights[k] vectors[k] */
+export function combination(weights: ArrayLike<number>, vectors: readonly Float64Array[]): Float64Array {
+  const sum = new Float64Array(vectors[0].length);
+  for (const [k, vector] of vectors.entries()) for (let c = 0; c < sum.length; c++) sum[c] += weights[k] * vector[c];
+  return sum;
+}
+
+/** What is left of `vector` outside the span of orthonormal `directions`. */
+export function without(directions: readonly Float64Array[], vector: Float64Array): Float64Array {
+  return combination([1, ...directions.map((direction) => -dot(direction, vector))], [vector, ...directions]);
+}
+
+/** The rows of a square matrix. */
+export function rowsOf(matrix: Float64Array): Float64Array[] {
+  const n = Math.sqrt(matrix.length);
+  return range(n).map((i) => matrix.subarray(i * n, (i + 1) * n));
+}
+
+function centred(geometry: Float64Array, masses: Float64Array): Float64Array {
+  const total = masses.reduce((sum, mass) => sum + mass / 3, 0);
+  const centre = AXES.map((axis) => geometry.reduce((sum, x, c) => sum + (c % 3 === axis ? masses[c] * x : 0), 0));
+  return geometry.map((x, c) => x - centre[c % 3] / total);
+}
+
+/** Σ m a bᵀ over the atoms. */
+function moments(a: Float64Array, b: Float64Array, masses: Float64Array): Float64Array {
+  const sum = new Float64Array(9);
+  for (let c = 0; c < a.length; c++)
+    for (const j of AXES) sum[3 * (c % 3) + j] += masses[c] * a[c] * b[c - (c % 3) + j];
+  return sum;
+}
+
+/** axis × r, for the vector r of each atom. */
+function crossed(axis: ArrayLike<number>, vectors: Float64Array): Float64Array {
+  return vectors.map((_, c) => {
+    const [first, j, k] = [c - (c % 3), (c + 1) % 3, (c + 2) % 3];
+    return axis[j] * vectors[first + k] - axis[k] * vectors[first + j];
+  });
+}
+
+/** Orthonormal and mass-weighted: three translations, then three rotations, or two if the molecule is linear. */
+export function rigidMotions(geometry: Float64Array, masses: Float64Array): Float64Array[] {
+  const relative = centred(geometry, masses);
+  const translations = AXES.map((axis) => masses.map((_, c) => Number(c % 3 === axis)));
+  const rotations = rowsOf(symmetricEigen(moments(relative, relative, masses), 3).vectors)
+    .map((axis) => crossed(axis, relative))
+    .filter((motion) => range(motion.length / 3).some((atom) => Math.hypot(...atomOf(motion, atom)) > OFF_AXIS));
+  return [...translations, ...rotations].map((motion) => normalised(motion.map((x, c) => x * Math.sqrt(masses[c]))));
+}
+
+export interface Superposition {
+  /** The geometry, moved and turned. */
+  readonly placed: Float64Array;
+  readonly angle: number;
+  /** Turns the vector of each atom as the geometry was turned. */
+  turn(vectors: Float64Array): Float64Array;
+}
+
+/** The best mass-weighted fit of `geometry` onto `target` (Horn, J. Opt. Soc. Am. A 4, 629 (1987)). */
+export function superpose(geometry: Float64Array, target: Float64Array, masses: Float64Array): Superposition {
+  const [from, to] = [centred(geometry, masses), centred(target, masses)];
+  const [xx, xy, xz, yx, yy, yz, zx, zy, zz] = normalised(moments(from, to, masses));
+  // A linear molecule fits as well at any turn about its axis. This bias picks the smallest.
+  const bias = 1e-8;
+  const matrix = [
+    [xx + yy + zz + bias, yz - zy, zx - xz, xy - yx],
+    [yz - zy, xx - yy - zz, xy + yx, zx + xz],
+    [zx - xz, xy + yx, yy - xx - zz, yz + zy],
+    [xy - yx, zx + xz, yz + zy, zz - xx - yy],
+  ];
+  const [scalar, ...axis] = symmetricEigen(matrix.flat(), 4).vectors.subarray(12);
+  const turn = (vectors: Float64Array): Float64Array => {
+    const once = crossed(axis, vectors);
+    return combination([1, 2 * scalar, 2], [vectors, once, crossed(axis, once)]);
+  };
+  const angle = 2 * Math.atan2(Math.hypot(...axis), Math.abs(scalar));
+  return { placed: combination([1, 1, -1], [turn(from), target, to]), angle, turn };
+}
