@@ -6,6 +6,7 @@ const layers = [
   ['src/cli'],
   ['src/index.ts', 'src/api'],
   ['src/report'],
+  ['src/cluster'],
   ['src/job'],
   ['src/verify'],
   ['src/run'],

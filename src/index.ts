@@ -6,6 +6,7 @@ export type { Job, JobOptions, OwnSource } from './api/open-job.ts';
 export { type ResumeOptions, resumeRun } from './api/resume-run.ts';
 export { type RunOptions, runJob } from './api/run-job.ts';
 export { type RunStatus, runStatus } from './api/run-status.ts';
+export { type SubmitOptions, type Submitted, submitJob } from './api/submit-job.ts';
 export { verifySource } from './api/verify-source.ts';
 export { InputError, RunStopped, SourceError } from './base/errors.ts';
 export type { Handle, Request, Result } from './electronic/source.ts';

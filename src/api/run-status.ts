@@ -1,10 +1,12 @@
+import { stillQueued } from '../cluster/slurm.ts';
+import { lagsBehind, readSubmission } from '../cluster/submission.ts';
 import { shareOf } from '../run/plan.ts';
 import { ownerOf } from '../run/storage/lock.ts';
-import { holdsRun, readManifest, shardFoldersIn } from '../run/storage/manifest.ts';
+import { holdsRun, type Manifest, readManifest, shardFoldersIn } from '../run/storage/manifest.ts';
 import { type Census, readProgress } from '../run/storage/progress.ts';
 
 export interface RunStatus extends Omit<Census, 'cost'> {
-  /** A run is `waiting` if it has been submitted and nothing has begun, or if only the merging of its shards is left. */
+  /** A run is `waiting` if it has been submitted, and its shards or their merge have yet to get their turn. */
   readonly state: 'waiting' | 'running' | 'stopped' | 'finished';
   readonly fraction: number;
   readonly secondsLeft?: number;
@@ -35,10 +37,21 @@ function statusOfOne(folder: string): RunStatus {
   };
 }
 
-/** How far the run in a folder has got, over all its shards if it was submitted. It changes nothing. */
-export function runStatus(folder: string): RunStatus {
+/** A shard's status, measured against the whole run, which may have been extended since the shard last ran. */
+function statusOfShard(folder: string, whole: Manifest): RunStatus {
+  const status = statusOfOne(folder);
+  const manifest = readManifest(folder);
+  if (!lagsBehind(manifest, whole)) return status;
+  const share = manifest.end / whole.end;
+  return { ...status, fraction: share * status.fraction, finished: share < 1 ? 0 : status.finished };
+}
+
+function statusOnDisk(folder: string): RunStatus {
   const own = statusOfOne(folder);
-  const parts = shardFoldersIn(folder).filter(holdsRun).map(statusOfOne);
+  const whole = readManifest(folder);
+  const parts = shardFoldersIn(folder)
+    .filter(holdsRun)
+    .map((part) => statusOfShard(part, whole));
   if (parts.length === 0 || own.state !== 'waiting') return own;
   const sum = (count: (part: RunStatus) => number): number => parts.reduce((total, part) => total + count(part), 0);
   const running = parts.filter(({ state }) => state === 'running');
@@ -60,4 +73,36 @@ export function runStatus(folder: string): RunStatus {
     ...(pace > 0 && { secondsLeft: (own.total * (1 - fraction)) / pace }),
     ...(running.length === 0 && stopped && { reason: stopped.reason }),
   };
+}
+
+/** Following a run must not burden Slurm's controller. */
+const ASK_MILLISECONDS = 30_000;
+let lastAnswer: { jobs: string; time: number; queued: boolean | undefined } | undefined;
+
+/** Undefined where Slurm cannot be asked. */
+function isQueued(jobs: readonly string[]): boolean | undefined {
+  const time = performance.now();
+  if (lastAnswer?.jobs === jobs.join() && time - lastAnswer.time < ASK_MILLISECONDS) return lastAnswer.queued;
+  let queued: boolean | undefined;
+  try {
+    queued = stillQueued(jobs).length > 0;
+  } catch {
+    // The folder may have been copied to a machine without Slurm.
+  }
+  lastAnswer = { jobs: jobs.join(), time, queued };
+  return queued;
+}
+
+/** How far the run in a folder has got, over all its shards if it was submitted. It changes nothing. */
+export function runStatus(folder: string): RunStatus {
+  const isIdle = ({ state }: RunStatus): boolean => state === 'waiting' || state === 'stopped';
+  const first = statusOnDisk(folder);
+  const submission = isIdle(first) ? readSubmission(folder) : undefined;
+  const queued = submission && isQueued(submission.jobs);
+  if (queued === undefined) return first;
+  if (queued) return { ...first, state: 'waiting', reason: undefined };
+  // The merge may have ended while Slurm was being asked.
+  const status = statusOnDisk(folder);
+  const reason = 'Nothing of it is queued. See the logs in its slurm folder, then submit the folder again.';
+  return isIdle(status) ? { ...status, state: 'stopped', reason } : status;
 }

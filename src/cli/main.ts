@@ -14,6 +14,7 @@ import { addRun } from './commands/run.ts';
 import { addSchema } from './commands/schema.ts';
 import { addServe } from './commands/serve.ts';
 import { addStatus } from './commands/status.ts';
+import { addSubmit } from './commands/submit.ts';
 import { addVerify } from './commands/verify.ts';
 
 // A step is made of many small shared functions, more than V8 inlines by default. The library leaves this to its host.
@@ -30,6 +31,7 @@ for (const add of [
   addResume,
   addStatus,
   addMerge,
+  addSubmit,
   addCheck,
   addVerify,
   addPoint,

@@ -1,0 +1,57 @@
+// Slurm's own commands, run without a shell.
+import { spawnSync } from 'node:child_process';
+import { errorCode, InputError } from '../base/errors.ts';
+import { findProgram } from '../transport/program.ts';
+
+const PATIENCE_SECONDS = 300;
+
+export function slurm(program: string, args: readonly string[]): string {
+  // These variables would hide jobs from squeue and scancel.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(SQUEUE|SCANCEL)_/.test(name)));
+  const { error, status, signal, stdout, stderr } = spawnSync(program, args, {
+    env,
+    encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'pipe'],
+    timeout: 1000 * PATIENCE_SECONDS,
+    maxBuffer: 2 ** 28,
+  });
+  if (errorCode(error) === 'ENOENT')
+    throw new InputError(`${program} is not on PATH. Submit from a machine with Slurm, or look first with --dry-run.`);
+  if (status === 0) return stdout;
+  throw new Error(`${program} failed: ${stderr?.trim() || error?.message || `it ended with ${signal ?? status}`}`);
+}
+
+export interface Limits {
+  /** An array's indices stay below this. */
+  readonly arraySize: number;
+  /** How many jobs the whole cluster holds at once. Each task of an array counts. */
+  readonly jobs: number;
+}
+
+/** The cluster's limits, or Slurm's defaults where they cannot be seen. */
+export function clusterLimits(): Limits {
+  const config = findProgram('scontrol') ? slurm('scontrol', ['show', 'config']) : '';
+  const value = (name: string, otherwise: number): number =>
+    Number(new RegExp(`\\b${name}\\s*=\\s*(\\d+)`, 'i').exec(config)?.[1] ?? otherwise);
+  return {
+    arraySize: Math.min(value('MaxArraySize', 1001), value('max_array_tasks', Number.POSITIVE_INFINITY)),
+    jobs: value('MaxJobCount', 10_000),
+  };
+}
+
+/** Submits a job, and returns its number. */
+export function sbatch(args: readonly string[]): string {
+  const reply = slurm('sbatch', args);
+  // A site's wrapper may print notices around the number.
+  const number = /^(?:Submitted batch job )?(\d+)(;\S+)?\s*$/m.exec(reply)?.[1];
+  if (number) return number;
+  throw new Error(`sbatch gave no job number, but "${reply.trim().slice(0, 200)}". Look for the job with squeue.`);
+}
+
+/** Those of these jobs and arrays that are still queued or running. */
+export function stillQueued(jobs: readonly string[]): string[] {
+  if (jobs.length === 0) return [];
+  // Asked for by number, a job that Slurm has forgotten is an error like any other.
+  const queued = new Set(slurm('squeue', ['--noheader', '--all', '--format=%F']).split(/\s+/));
+  return jobs.filter((job) => queued.has(job));
+}
