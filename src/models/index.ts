@@ -1,6 +1,7 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
+import { lvc } from './lvc/index.ts';
 import { morseModels } from './morse.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
@@ -21,6 +22,7 @@ export const models: readonly MatterDefinition[] = [
   fmo8,
   vibronic,
   ...vibronicPresets,
+  lvc,
   ...morseModels,
   ...userModels,
 ];
