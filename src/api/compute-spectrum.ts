@@ -1,0 +1,153 @@
+import { InputError, SourceError } from '../base/errors.ts';
+import { brief, range } from '../base/numbers.ts';
+import { buildSystem } from '../job/build.ts';
+import { buildNuclei } from '../job/initial.ts';
+import { ANGSTROM, ELECTRONVOLT } from '../math/units.ts';
+import { choice, count, quantity, section } from '../options/fields.ts';
+import { parseOptions } from '../options/parse.ts';
+import { crossSection, type Estimate, estimate, LINE_SHAPES } from '../sampling/cross-section.ts';
+import { computeExcitations, drawPoint, type Excitations } from '../sampling/excitations.ts';
+import type { Effort } from '../sampling/nearby-points.ts';
+import { asArguments } from './arguments.ts';
+import { type Job, type JobOptions, withJob } from './open-job.ts';
+import { spectrumFigure } from './spectrum-figure.ts';
+import { formatTable, requireEmpty, writeFiles } from './table-files.ts';
+
+const MOST_NUMBERS = 2e7;
+const MOST_POINTS = 20_000;
+const POINTS_PER_WIDTH = 10;
+/** The default range holds every line with this share of the strongest, and so many widths on each side. */
+const [WEAKEST, MARGIN] = [1e-6, { gaussian: 3, lorentzian: 10 }];
+
+const settings = section({
+  samples: count('How many geometries.', 1, 1e6).optional(),
+  width: quantity('energy', 'The full width of a line at half its height.', 'positive').prefault('0.1 eV'),
+  shape: choice(['gaussian', 'lorentzian'], 'The shape of a line.').default('gaussian'),
+  from: quantity('energy', 'The lowest photon energy.', 'non-negative').optional(),
+  to: quantity('energy', 'The highest photon energy.', 'positive').optional(),
+  points: count('How many photon energies.', 2, MOST_POINTS).optional(),
+  workers: count('How many calculations run at once.', 1, 1024).default(1),
+});
+
+type Settings = ReturnType<typeof settings.parse>;
+
+export interface SpectrumOptions extends JobOptions, Effort {
+  /** How many geometries. By default the job's `trajectories`, or else 1000 for a model and 100 for an outside code. */
+  readonly samples?: number | string;
+  /** The full width of each line at half its height; by default 0.1 eV. Bare energies are in hartree. */
+  readonly width?: number | string;
+  /** `gaussian`, the default, or `lorentzian`. */
+  readonly shape?: string;
+  readonly from?: number | string;
+  readonly to?: number | string;
+  readonly points?: number | string;
+  /** A new or empty folder for the tables and the figure. Without it, nothing is written. */
+  readonly out?: string;
+}
+
+export interface Spectrum {
+  /** What `spectrum.csv` holds: the cross-section, its standard error and each state's share, with units in the names. */
+  readonly columns: Readonly<Record<string, readonly number[]>>;
+  /** What `sticks.csv` holds: every excitation at every geometry. */
+  readonly sticks: { sample: number[]; state: string[]; energy_eV: number[]; oscillator_strength: number[] };
+  /** The sum of the oscillator strengths, averaged over the geometries. */
+  readonly strength: Estimate;
+  readonly samples: { readonly finished: number; readonly failed: number };
+  readonly warnings: readonly string[];
+}
+
+function photonEnergies(samples: readonly Excitations[], given: Settings): number[] {
+  const strongest = samples.reduce((most, { strengths }) => Math.max(most, ...strengths), 0);
+  const lines = samples
+    .flatMap(({ energies, strengths }) => [...energies].filter((_, k) => k > 0 && strengths[k] >= WEAKEST * strongest))
+    .sort((a, b) => a - b);
+  const margin = MARGIN[given.shape] * given.width;
+  const from = given.from ?? Math.max(0, Math.min(lines[0], given.to ?? lines[0]) - margin);
+  const to = given.to ?? Math.max(lines[lines.length - 1], from) + margin;
+  const points = given.points ?? Math.min(MOST_POINTS, Math.ceil((POINTS_PER_WIDTH * (to - from)) / given.width) + 1);
+  return range(points).map((k) => from + ((to - from) * k) / (points - 1));
+}
+
+function broaden(
+  samples: readonly Excitations[],
+  labels: readonly string[],
+  grid: readonly number[],
+  given: Settings,
+): Spectrum['columns'] {
+  const shape = LINE_SHAPES[given.shape];
+  const line = (offset: number): number => shape(offset, given.width);
+  const curve = (state?: number): Estimate[] => grid.map((energy) => crossSection(samples, energy, line, state));
+  const column = (values: Estimate[], part: keyof Estimate): number[] =>
+    values.map((value) => value[part] / ANGSTROM ** 2);
+  const total = curve();
+  return {
+    energy_eV: grid.map((energy) => energy / ELECTRONVOLT),
+    cross_section_angstrom2: column(total, 'mean'),
+    cross_section_angstrom2_se: column(total, 'error'),
+    ...Object.fromEntries(labels.slice(1).map((label, k) => [`${label}_angstrom2`, column(curve(k + 1), 'mean')])),
+  };
+}
+
+function sticksOf(results: readonly (Excitations | SourceError)[], labels: readonly string[]): Spectrum['sticks'] {
+  const sticks: Spectrum['sticks'] = { sample: [], state: [], energy_eV: [], oscillator_strength: [] };
+  for (const [index, result] of results.entries()) {
+    for (let k = 1; !(result instanceof SourceError) && k < labels.length; k++) {
+      sticks.sample.push(index);
+      sticks.state.push(labels[k]);
+      sticks.energy_eV.push(result.energies[k] / ELECTRONVOLT);
+      sticks.oscillator_strength.push(result.strengths[k]);
+    }
+  }
+  return sticks;
+}
+
+/** The absorption spectrum from the lowest state, over the geometries at which the job's trajectories would start. */
+export function computeSpectrum(given: Job, options: SpectrumOptions = {}): Promise<Spectrum> {
+  const { samples: asked, width, shape, from, to, points, workers, out, onProgress } = options;
+  return withJob(given, options, async ({ job, matter }) => {
+    const written = { samples: asked, width, shape, from, to, points, workers };
+    const chosen = asArguments(written, () => parseOptions(settings, written));
+    if ((chosen.from ?? 0) >= (chosen.to ?? Infinity)) throw new InputError('--to is not above --from. Exchange them.');
+    const system = buildSystem(job, matter);
+    const { labels } = system.bases[system.eigenbasis];
+    if (!system.gives.includes('dipoles') || labels.length < 2)
+      throw new InputError('a spectrum needs dipoles and an excited state. Use a system that gives both.', ['system']);
+    const nuclei = buildNuclei(job, system);
+    const still = nuclei.gaussian?.positionSpread.every((spread) => spread === 0);
+    const total = still ? 1 : (chosen.samples ?? job.trajectories ?? (matter.external ? 100 : 1000));
+    if (total * (nuclei.centre.length + labels.length) > MOST_NUMBERS)
+      throw new InputError(`${total} geometries would hold more than ${MOST_NUMBERS} numbers. Lower --samples.`);
+    if (out !== undefined) requireEmpty(out);
+    const positions = range(total).map((index) => drawPoint(nuclei, job.seed, index).position);
+    const results = await computeExcitations(system, nuclei.centre, positions, { workers: chosen.workers, onProgress });
+    const samples = results.filter((result): result is Excitations => !(result instanceof SourceError));
+    const failure = results.find((result) => result instanceof SourceError);
+    if (samples.length === 0) throw failure;
+    const grid = photonEnergies(samples, chosen);
+    const strength = estimate(samples.map(({ strengths }) => strengths.reduce((a, b) => a + b)));
+    const failed = total - samples.length;
+    const warnings = [
+      still &&
+        'The nuclei start at one geometry, so the width is that of the lines alone. For a band, sample initial.nuclei.',
+      failure &&
+        `${failed} of ${total} geometries failed and are left out, which may bias the band. The first: ${failure.message}`,
+      strength.mean === 0 && 'Every transition from the lowest state is dark.',
+      grid[1] - grid[0] > chosen.width / 2 &&
+        'The photon energies are too far apart for these lines. Raise --points or --width.',
+      chosen.width > ELECTRONVOLT &&
+        `The lines are ${brief(chosen.width / ELECTRONVOLT)} eV wide. A bare --width is in hartree.`,
+    ].filter((line) => typeof line === 'string');
+    const spectrum = {
+      columns: broaden(samples, labels, grid, chosen),
+      sticks: sticksOf(results, labels),
+      strength,
+      samples: { finished: samples.length, failed },
+      warnings: [...job.context.warnings, ...warnings],
+    };
+    if (out !== undefined) {
+      writeFiles(out, { 'spectrum.csv': formatTable(spectrum.columns), 'sticks.csv': formatTable(spectrum.sticks) });
+      writeFiles(out, { 'spectrum.svg': await spectrumFigure(spectrum.columns) });
+    }
+    return spectrum;
+  });
+}

@@ -1,0 +1,121 @@
+import { InputError, SourceError } from '../base/errors.ts';
+import { brief, range } from '../base/numbers.ts';
+import type { System } from '../electronic/frame.ts';
+import { asSource } from '../electronic/model-source.ts';
+import { allPairs, type Capabilities } from '../electronic/source.ts';
+import { buildSystem } from '../job/build.ts';
+import { buildNuclei } from '../job/initial.ts';
+import { parseOptions } from '../options/parse.ts';
+import { asArguments } from './arguments.ts';
+import { type Job, type JobOptions, withJob } from './open-job.ts';
+import { scanFigures } from './scan-figures.ts';
+import { pathOptions, type ScanPath, scanPath } from './scan-path.ts';
+import { type ScanPoint, scanPoints } from './scan-points.ts';
+import { formatTable, requireEmpty, writeFiles } from './table-files.ts';
+
+const MOST_CELLS = 2e7;
+
+/** Give one of `coordinate`, `bond` and `path`. With one coordinate in the system, that is the default. */
+export interface ScanOptions extends JobOptions {
+  /** Counted from 0. */
+  readonly coordinate?: number | string;
+  /** Two atoms, counted from 0. The second moves. */
+  readonly bond?: readonly (number | string)[];
+  /** XYZ files, whose frames the path joins. A single frame is joined to the job's geometry. */
+  readonly path?: string | readonly string[];
+  /** In atomic units, or with a unit of length. */
+  readonly from?: number | string;
+  readonly to?: number | string;
+  readonly points?: number | string;
+  /** A new or empty folder for the table and the figures. Without it, nothing is written. */
+  readonly out?: string;
+  readonly onProgress?: (fraction: number) => void;
+}
+
+export interface Scan {
+  /** What `scan.csv` holds, with the unit in each name. NaN where a calculation failed. */
+  readonly columns: Readonly<Record<string, readonly number[]>>;
+  /** How many points have no energies. */
+  readonly failed: number;
+  readonly warnings: readonly string[];
+}
+
+type Points = readonly (ScanPoint | SourceError)[];
+
+function columnsOf(path: ScanPath, points: Points, source: Capabilities, system: System): Scan['columns'] {
+  const { states: n, dipoleAxes, gives } = source;
+  const columns = { [`${path.name}_${path.unit.name}`]: path.values.map((value) => value / path.unit.size) };
+  const add = (name: string, read: (point: ScanPoint) => number | undefined, arbitrarySign = false): void => {
+    const values = points.map((point) => (point instanceof SourceError ? undefined : read(point)) ?? Number.NaN);
+    if (arbitrarySign && !gives.includes('overlaps')) columns[`abs_${name}`] = values.map(Math.abs);
+    else columns[name] = values;
+  };
+  for (const i of range(n)) add(`S${i}_hartree`, ({ energies }) => energies[i]);
+  for (const [k, [i, j]] of (gives.includes('couplings') ? allPairs(n) : []).entries()) {
+    add(`coupling_S${i}_S${j}_au`, ({ couplings }) => couplings?.[k].along, true);
+    if (system.coordinates.masses.length > 1)
+      add(`norm_coupling_S${i}_S${j}_au`, ({ couplings }) => couplings?.[k].length);
+  }
+  for (const axis of range(gives.includes('dipoles') ? dipoleAxes : 0)) {
+    const name = dipoleAxes === 1 ? 'dipole' : `dipole_${'xyz'[axis]}`;
+    for (const [i, j] of [...range(n).map((state) => [state, state]), ...allPairs(n)])
+      add(`${name}_S${i}_S${j}_au`, ({ dipoles }) => dipoles?.[(axis * n + i) * n + j], i !== j);
+  }
+  for (const k of range(system.dressing ? system.size : 0)) {
+    add(`P${k}_hartree`, ({ polaritons }) => polaritons?.energies[k]);
+    add(`P${k}_photons`, ({ polaritons }) => polaritons?.photons[k]);
+  }
+  return columns;
+}
+
+function review({ values, unit }: ScanPath, points: Points, { gives, states }: Capabilities): string[] {
+  const where = (test: (point: Points[number]) => boolean, message: string): string[] => {
+    const found = values.filter((_, k) => test(points[k])).map((value) => brief(value / unit.size, 5));
+    const shown = found.slice(0, 5).join(', ') + (found.length > 5 ? `, … (${found.length} points)` : '');
+    return found.length > 0 ? [`At ${shown} ${unit.name}, ${message}`] : [];
+  };
+  const failure = points.find((point) => point instanceof SourceError);
+  const coupled = gives.includes('couplings') && states > 1;
+  return [
+    ...where((point) => point instanceof SourceError, `the calculation failed. The first cause: ${failure?.message}`),
+    ...where(
+      (point) => coupled && !(point instanceof SourceError || point.couplings),
+      'the couplings could not be computed, as at a degeneracy.',
+    ),
+    ...where(
+      (point) => !(point instanceof SourceError) && point.abrupt,
+      'a state is unlike that of the point before: states cross, or the points are too far apart. Signs beyond are a convention.',
+    ),
+    ...(gives.includes('overlaps') ? [] : ['This source gives no overlaps, so elements between states have no signs.']),
+  ];
+}
+
+/** Computes surfaces, couplings and dipoles along a coordinate, a bond or a path, and the polaritons of a cavity. */
+export function scanJob(given: Job, options: ScanOptions): Promise<Scan> {
+  const { bond, path: files, from, to, points: count, out } = options;
+  return withJob(given, options, async ({ job, matter }) => {
+    const system = buildSystem(job, matter);
+    const only = matter.coordinates.masses.length === 1 && !bond && !files ? 0 : undefined;
+    const written = { coordinate: options.coordinate ?? only, bond, path: files, from, to, points: count };
+    const centre = (): Float64Array => buildNuclei(job, system).centre;
+    const path = asArguments(written, () =>
+      scanPath(parseOptions(pathOptions, written), matter.coordinates, centre, to),
+    );
+    const source = asSource(matter);
+    try {
+      if (source.states ** 2 * Math.max(3 * path.values.length, matter.coordinates.masses.length) > MOST_CELLS)
+        throw new InputError(`The scan would hold more than ${MOST_CELLS} numbers. Use fewer points, states or modes.`);
+      if (out !== undefined) requireEmpty(out);
+      const points = await scanPoints(source, system.dressing, path, options.onProgress);
+      const columns = columnsOf(path, points, source, system);
+      if (out !== undefined) {
+        writeFiles(out, { 'scan.csv': formatTable(columns) });
+        writeFiles(out, await scanFigures(columns, path));
+      }
+      const failed = points.filter((point) => point instanceof SourceError).length;
+      return { columns, failed, warnings: [...job.context.warnings, ...review(path, points, source)] };
+    } finally {
+      if (source !== matter.source) source.close?.();
+    }
+  });
+}

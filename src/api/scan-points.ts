@@ -1,0 +1,93 @@
+// The electronic structure at each geometry of a path, with signs that are continuous along it.
+import { SourceError } from '../base/errors.ts';
+import { range } from '../base/numbers.ts';
+import type { Dressing } from '../electronic/frame.ts';
+import { alignSigns } from '../electronic/signs.ts';
+import { allPairs, type Handle, type Result, type Source } from '../electronic/source.ts';
+import { PauliFierz } from '../light/pauli-fierz.ts';
+import { dot } from '../math/symmetric.ts';
+import { polaritons } from '../sampling/excitations.ts';
+import { calculate } from '../sampling/nearby-points.ts';
+import type { ScanPath } from './scan-path.ts';
+
+/** In atomic units. What the source did not give is absent. */
+export interface ScanPoint {
+  readonly energies: Float64Array;
+  /** For each of `allPairs`: ⟨i|d/ds j⟩ along the path, and the length of the whole vector. */
+  readonly couplings?: readonly { readonly along: number; readonly length: number }[];
+  /** At [axis][i][j]. */
+  readonly dipoles?: Float64Array;
+  readonly polaritons?: { readonly energies: Float64Array; readonly photons: readonly number[] };
+  /** Whether some state is less than half of what it was at the point before. */
+  readonly abrupt: boolean;
+}
+
+function dressed(dressing: Dressing, energies: Float64Array, dipoles: Float64Array): ScanPoint['polaritons'] {
+  const { values, vectors } = polaritons(dressing, energies, dipoles);
+  const size = values.length;
+  const occupations = dressing instanceof PauliFierz ? dressing.photons.occupations : [];
+  const numbers = range(size).map((k) => occupations[k % dressing.photonStates]?.reduce((a, b) => a + b) ?? Number.NaN);
+  const photons = range(size).map((state) =>
+    numbers.reduce((sum, n, k) => sum + n * vectors[state * size + k] ** 2, 0),
+  );
+  return { energies: values, photons };
+}
+
+/** At a degeneracy the couplings are infinite, or fail to converge, while the energies are still good. */
+async function calculateAll(source: Source, position: Float64Array, previous: Handle | undefined): Promise<Result> {
+  const { gives, states } = source;
+  const overlapWith = gives.includes('overlaps') ? previous : undefined;
+  const wanted = { guess: previous, overlapWith, dipoles: gives.includes('dipoles') };
+  if (!gives.includes('couplings')) return calculate(source, position, wanted);
+  return calculate(source, position, { ...wanted, couplings: allPairs(states) }).catch((error) => {
+    if (error instanceof SourceError && ['output', 'convergence'].includes(error.kind))
+      return calculate(source, position, wanted);
+    throw error;
+  });
+}
+
+/** Each calculation starts from the last good one. A point that fails gives its error. */
+export async function scanPoints(
+  source: Source,
+  dressing: Dressing | undefined,
+  path: ScanPath,
+  onProgress?: (fraction: number) => void,
+): Promise<(ScanPoint | SourceError)[]> {
+  const n = source.states;
+  const pairs = allPairs(n);
+  const signs = new Float64Array(n).fill(1);
+  const points: (ScanPoint | SourceError)[] = [];
+  let previous: Handle | undefined;
+  for (const index of path.values.keys()) {
+    try {
+      const { handle, energies, couplings, dipoles, ...rest } = await calculateAll(
+        source,
+        path.position(index),
+        previous,
+      );
+      if (previous !== undefined) source.release(previous);
+      previous = handle;
+      const overlap = rest.overlap?.map((value, k) => value * signs[Math.floor(k / n)]);
+      if (overlap) alignSigns(overlap, n, signs);
+      const tangent = path.tangent(index);
+      const coupling = (vector: Float64Array, k: number) => ({
+        along: signs[pairs[k][0]] * signs[pairs[k][1]] * dot(vector, tangent),
+        length: Math.sqrt(dot(vector, vector)),
+      });
+      points.push({
+        energies,
+        couplings: couplings.length > 0 ? couplings.map(coupling) : undefined,
+        dipoles: dipoles?.map((value, k) => value * signs[k % n] * signs[Math.floor(k / n) % n]),
+        polaritons: dressing && dipoles && dressed(dressing, energies, dipoles),
+        abrupt: overlap !== undefined && range(n).some((i) => overlap[i * (n + 1)] ** 2 < 0.5),
+      });
+    } catch (error) {
+      if (!(error instanceof SourceError) || error.kind === 'unavailable') throw error;
+      points.push(error);
+    }
+    onProgress?.((index + 1) / path.values.length);
+  }
+  if (previous !== undefined) source.release(previous);
+  if (points.every((point) => point instanceof SourceError)) throw points[0];
+  return points;
+}

@@ -1,0 +1,36 @@
+// The folder of a scan, a spectrum or a sweep: tables and figures.
+import { mkdirSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { InputError, messageOf } from '../base/errors.ts';
+import { range } from '../base/numbers.ts';
+import { replaceFile } from '../run/storage/files.ts';
+
+/** Columns by name. */
+export type Table = Record<string, readonly (number | string)[]>;
+
+function cell(value: number | string): string {
+  if (typeof value === 'number') return Number.isFinite(value) ? String(Number(value.toPrecision(13))) : 'nan';
+  // A spreadsheet would take such text for a formula.
+  const text = /^\s*[=+\-@]/.test(value) ? `'${value}` : value;
+  return /[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function formatTable(table: Table): string {
+  const columns = Object.values(table);
+  const rows = range(columns[0].length).map((row) => columns.map((column) => column[row]));
+  return [Object.keys(table), ...rows].map((row) => `${row.map(cell).join()}\n`).join('');
+}
+
+/** Makes the folder, or refuses one that holds anything. */
+export function requireEmpty(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true });
+    if (readdirSync(folder).length > 0) throw new Error('it is not empty, and nothing is ever overwritten');
+  } catch (error) {
+    throw new InputError(`The folder ${folder} cannot be used: ${messageOf(error)}. Choose another with --out.`);
+  }
+}
+
+export function writeFiles(folder: string, files: Readonly<Record<string, string>>): void {
+  for (const [name, content] of Object.entries(files)) replaceFile(join(folder, name), content);
+}

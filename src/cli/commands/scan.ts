@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { type ScanOptions, scanJob } from '../../api/scan-job.ts';
+import { jobCommand } from '../job-command.ts';
+import { defaultFolder, tabulate } from '../tabulate.ts';
+
+export function addScan(program: Command): void {
+  jobCommand(program, 'scan', 'compute surfaces, couplings and dipoles along a coordinate, a bond or a path')
+    .option('--coordinate <k>', 'the coordinate to move, counted from 0')
+    .option('--bond <a,b>', 'two atoms, counted from 0; the second moves', (pair: string) => pair.split(/[,-]/))
+    .option('--path <files...>', "XYZ files whose frames the path joins; one frame is joined to the job's geometry")
+    .option('--from <value>', 'the first value, in atomic units or with a unit')
+    .option('--to <value>', 'the last value')
+    .option('--points <n>', 'how many geometries (default: 201 for a model, 21 for a molecule, or the frames)')
+    .option('--out <dir>', 'a new or empty folder for the results (default: runs/<job name>-scan)')
+    .action((job: string, options: ScanOptions) => {
+      const out = options.out ?? defaultFolder(job, 'scan');
+      return tabulate(out, (onProgress) => scanJob(job, { ...options, out, onProgress }));
+    });
+}

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { computeSpectrum, type SpectrumOptions } from '../../api/compute-spectrum.ts';
+import { brief } from '../../base/numbers.ts';
+import { jobCommand } from '../job-command.ts';
+import { defaultFolder, tabulate } from '../tabulate.ts';
+
+export function addSpectrum(program: Command): void {
+  jobCommand(program, 'spectrum', "compute the absorption spectrum over the job's initial nuclei")
+    .option(
+      '--samples <n>',
+      "how many geometries (default: the job's trajectories, else 1000, or 100 for an outside code)",
+    )
+    .option('--width <energy>', 'the full width of a line at half its height (default: "0.1 eV")')
+    .option('--shape <name>', 'gaussian (the default) or lorentzian')
+    .option('--from <energy>', 'the lowest photon energy (default: below every line)')
+    .option('--to <energy>', 'the highest photon energy (default: above every line)')
+    .option('--points <n>', 'how many photon energies (default: ten to a width)')
+    .option('--workers <n>', 'how many calculations of an outside code run at once (default: 1)', Number)
+    .option('--out <dir>', 'a new or empty folder for the results (default: runs/<job name>-spectrum)')
+    .action((job: string, options: SpectrumOptions) => {
+      const out = options.out ?? defaultFolder(job, 'spectrum');
+      return tabulate(out, async (onProgress) => {
+        const { strength, samples, warnings } = await computeSpectrum(job, { ...options, out, onProgress });
+        const spread =
+          samples.finished > 1 ? ` ± ${brief(strength.error, 2)}, over ${samples.finished} geometries` : '';
+        const lines = [`The oscillator strengths add up to ${brief(strength.mean, 4)}${spread}.`];
+        return { lines, warnings, failed: samples.failed };
+      });
+    });
+}

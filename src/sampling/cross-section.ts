@@ -1,0 +1,42 @@
+// The nuclear-ensemble absorption cross-section; R. Crespo-Otero and M. Barbatti, Theor. Chem. Acc. 131, 1237 (2012).
+import type { Excitations } from './excitations.ts';
+
+const SPEED_OF_LIGHT = 137.035999084;
+/** ∫σ dE for an oscillator strength of one, in atomic units. */
+const AREA_PER_STRENGTH = (2 * Math.PI ** 2) / SPEED_OF_LIGHT;
+
+/** Of unit area, with `width` the full width at half the height. */
+export const LINE_SHAPES = {
+  gaussian: (offset: number, width: number): number =>
+    (2 * Math.sqrt(Math.LN2 / Math.PI) * Math.exp(-4 * Math.LN2 * (offset / width) ** 2)) / width,
+  lorentzian: (offset: number, width: number): number => width / (2 * Math.PI * (offset ** 2 + width ** 2 / 4)),
+};
+
+export interface Estimate {
+  readonly mean: number;
+  /** One standard error; NaN for a single sample. */
+  readonly error: number;
+}
+
+export function estimate(values: readonly number[]): Estimate {
+  const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
+  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  return { mean, error: Math.sqrt(squares / (values.length - 1) / values.length) };
+}
+
+/** σ(E) = (2π²/c) ⟨Σ_k f_k g(E − ΔE_k)⟩ in bohr², from all the excited states or from one. */
+export function crossSection(
+  samples: readonly Excitations[],
+  energy: number,
+  line: (offset: number) => number,
+  state?: number,
+): Estimate {
+  return estimate(
+    samples.map(({ energies, strengths }) => {
+      let sum = 0;
+      for (let k = state ?? 1; k <= (state ?? energies.length - 1); k++)
+        sum += strengths[k] * line(energy - energies[k]);
+      return AREA_PER_STRENGTH * sum;
+    }),
+  );
+}

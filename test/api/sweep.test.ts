@@ -1,0 +1,87 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { sweepJob } from '../../src/api/sweep-job.ts';
+import { outcomesOf, sweepFiles } from '../../src/api/sweep-table.ts';
+import { formatTable } from '../../src/api/table-files.ts';
+import { RunStopped } from '../../src/base/errors.ts';
+import { sweepValues } from '../../src/job/sweep.ts';
+import { temporaryFolder } from '../support/cli.ts';
+import { run, tullyJob } from '../support/jobs.ts';
+import { columnsOf } from '../support/reference.ts';
+
+const momenta = { key: 'initial.nuclei.gaussian.momentum', values: ['10:20:3'], workers: 1 };
+const tableIn = (out) => readFileSync(join(out, 'sweep.csv'), 'utf8');
+
+it('follows the Rabi formula in time, in the unit of the first value', async () => {
+  const system = {
+    model: 'vibronic',
+    unit: 'hartree',
+    frequencies: 0.01,
+    energies: [0, 0],
+    terms: [{ states: [0, 1], value: 0.01 }],
+  };
+  const job = {
+    system,
+    method: 'ehrenfest',
+    initial: { state: 'diabat0', nuclei: 'rest' },
+    time: { step: 5, end: 1 },
+    trajectories: 1,
+  };
+  const out = temporaryFolder();
+  await sweepJob(job, { key: 'time.end', values: ['1fs:2fs:3', '3000 as'], workers: 1, out });
+  const columns = columnsOf(tableIn(out));
+  expect(columns['time.end_fs']).toEqual([1, 1.5, 2, 3]);
+  expect(columns.diabat1).toEqual([1, 1.5, 2, 3].map((t) => expect.closeTo(Math.sin(0.41341373 * t) ** 2, 7)));
+});
+
+it('runs nothing if the last point is at fault', async () => {
+  const out = temporaryFolder();
+  await expect(sweepJob(tullyJob, { key: 'method', values: ['fssh', 'fsh'], out })).rejects.toThrow(
+    /at "fsh".*unknown method/,
+  );
+  expect(readdirSync(out)).toEqual([]);
+});
+
+it('gives the same table after a stop, and refuses to mix two sweeps', async () => {
+  const [whole, out] = [temporaryFolder(), temporaryFolder()];
+  await sweepJob(tullyJob, { ...momenta, out: whole });
+  const stop = new AbortController();
+  const onProgress = (done) => done > 0.3 && stop.abort();
+  await expect(sweepJob(tullyJob, { ...momenta, out, onProgress, signal: stop.signal })).rejects.toThrow(RunStopped);
+  await expect(sweepJob(tullyJob, { ...momenta, out })).rejects.toThrow(/--continue/);
+  await expect(sweepJob(tullyJob, { ...momenta, values: [10, 11], out, continue: true })).rejects.toThrow(
+    /holds a sweep/,
+  );
+  await sweepJob(tullyJob, { ...momenta, out, continue: true });
+  expect(tableIn(out)).toBe(tableIn(whole));
+  expect(columnsOf(tableIn(out)).S1_transmitted[1]).toBeCloseTo(
+    (await run(tullyJob)).summary.channels.S1.transmitted,
+    12,
+  );
+});
+
+it('tabulates and plots lifetimes', async () => {
+  const results = await run(tullyJob);
+  const summary = { ...results.summary, lifetimes: [{ state: 'S1', value: 50, error: 2, unit: 'fs' }] };
+  const point = { value: 'fssh', folder: 'a', summary, outcomes: outcomesOf({ ...results, summary }) };
+  const files = await sweepFiles({ key: 'method', points: [point] });
+  expect(columnsOf(files['sweep.csv'])).toMatchObject({ lifetime_S1_fs: [50], lifetime_S1_fs_se: [2] });
+  expect(files['sweep.svg']).toContain('Lifetime (fs)');
+});
+
+it('keeps text as text in a table', () => {
+  expect(formatTable({ a: ['=1+1', '{"b":1,"c":2}', -1] })).toBe(`a\n'=1+1\n"{""b"":1,""c"":2}"\n-1\n`);
+});
+
+it('writes out ranges with both ends', () => {
+  const end = fc.integer({ min: -9999, max: 9999 }).map((value) => value / 100);
+  const property = fc.property(end, end, fc.integer({ min: 2, max: 50 }), (from, to, count) => {
+    const values = sweepValues({ key: 'a', values: [`${from} cm-1:${to}cm-1:${count}`] });
+    expect([values.length, values[0], values.at(-1)]).toEqual([count, `${from} cm-1`, `${to} cm-1`]);
+  });
+  fc.assert(property, { seed: 1 });
+  for (const bad of ['1:2', '1:2eV:3', '1:2:0.5'])
+    expect(() => sweepValues({ key: 'a', values: [bad] })).toThrow(/not a range/);
+});
