@@ -12,9 +12,9 @@ export interface Dataset {
 /** Datasets are asked for one at a time, so that only one need be in memory. */
 export async function writeHdf5(path: string, attributes: Attributes, datasets: Iterable<Dataset>): Promise<void> {
   const { default: h5wasm } = await import('h5wasm/node');
-  await h5wasm.ready;
+  // By default the library only prints its errors, a full disk among them.
+  (await h5wasm.ready).activate_throwing_error_handler();
   const file = new h5wasm.File(path, 'w');
-  if (file.file_id < 0) throw new Error('the HDF5 library could not create it');
   const annotate = (target: Pick<typeof file, 'create_attribute'>, values: Attributes): void => {
     for (const [name, value] of Object.entries(values)) {
       if (typeof value === 'number') target.create_attribute(name, value, null, Number.isInteger(value) ? '<i' : '<d');

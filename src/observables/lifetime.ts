@@ -1,6 +1,8 @@
 // A fitted lifetime, with its error from resampling blocks of trajectories, or the reason why there is none.
+
 import { brief, range } from '../base/numbers.ts';
 import { Random } from '../math/random.ts';
+import { dot } from '../math/symmetric.ts';
 import type { Snapshot } from '../methods/method.ts';
 import { type Decay, type DecayShape, fitDecay } from './decay.ts';
 import { total, weightedMean } from './means.ts';
@@ -27,10 +29,13 @@ function deviation(values: readonly number[]): number {
 /** The population in each of many ensembles drawn, with replacement, from the blocks. */
 function resampled({ blocks }: Sample, rows: readonly number[]): number[][] {
   const random = new Random().seed(0);
-  const [weights, values] = [0, 1].map((cell) => rows.map((row) => blocks.map((block) => block(row, cell))));
+  const [weights, values] = [0, 1].map((cell) =>
+    rows.map((row) => Float64Array.from(blocks, (block) => block(row, cell))),
+  );
   return range(RESAMPLES).map(() => {
-    const drawn = blocks.map(() => random.index(blocks.length));
-    return rows.map((_, k) => total(drawn.map((b) => values[k][b])) / total(drawn.map((b) => weights[k][b])));
+    const drawn = new Float64Array(blocks.length);
+    for (const _ of blocks) drawn[random.index(blocks.length)]++;
+    return rows.map((_, k) => dot(drawn, values[k]) / dot(drawn, weights[k]));
   });
 }
 

@@ -1,6 +1,8 @@
 // Tr ρ² of the ensemble. The square of the mean matrix is too large by about 1/trajectories, so the mean is taken of
 // Tr ρ_a ρ_b over pairs of different trajectories, which has no bias (Hoeffding, Ann. Math. Stat. 19, 293 (1948)).
+
 import { range } from '../base/numbers.ts';
+import { dot } from '../math/symmetric.ts';
 import { NO_ESTIMATE, seriesOf, total } from './means.ts';
 import type { Estimate, Observable, Sample } from './observable.ts';
 
@@ -11,16 +13,33 @@ const squaredNorm = (sums: readonly number[]): number => total(sums.slice(MATRIX
 const overPairs = (sums: readonly number[]): number =>
   (squaredNorm(sums) - sums[OWN]) / (sums[COUNT] * (sums[COUNT] - 1));
 
-/** The error is the jackknife's, leaving out one block at a time. */
-function estimate(sample: Sample, row: number, cells: number): Estimate {
-  const sums = range(cells).map((cell) => sample.moments(row, cell).sum);
+/** The variance from leaving out one block at a time. */
+function jackknife(sums: readonly number[], blocks: readonly number[][]): number {
+  const without = blocks.map((block) => overPairs(sums.map((sum, cell) => sum - block[cell])));
+  const centre = total(without) / without.length;
+  return (1 - 1 / without.length) * total(without.map((value) => (value - centre) ** 2));
+}
+
+/** The variance of second order in the scatter. Where that of first order vanishes, the jackknife often misses it. */
+function secondOrder(sums: readonly number[], blocks: readonly number[][]): number {
+  const deviations = blocks.map((block) =>
+    Float64Array.from(block, (sum, cell) => sum - (block[COUNT] * sums[cell]) / sums[COUNT]).subarray(MATRIX),
+  );
+  let squares = 0;
+  for (const [a, first] of deviations.entries()) for (let b = 0; b < a; b++) squares += dot(first, deviations[b]) ** 2;
+  return (4 * squares) / (sums[COUNT] * (sums[COUNT] - 1)) ** 2;
+}
+
+function estimate(sample: Sample, row: number, cells: readonly number[]): Estimate {
+  const sums = cells.map((cell) => sample.moments(row, cell).sum);
   if (sample.exact) return { mean: squaredNorm(sums), error: 0 };
   if (sums[COUNT] < 2) return NO_ESTIMATE;
-  const without = sample.blocks
-    .filter((block) => block(row, COUNT) > 0)
-    .map((block) => overPairs(sums.map((sum, cell) => sum - block(row, cell))));
-  const centre = total(without) / without.length;
-  const error = Math.sqrt((1 - 1 / without.length) * total(without.map((value) => (value - centre) ** 2)));
+  const blocks = sample.blocks
+    .map((block) => cells.map((cell) => block(row, cell)))
+    .filter((block) => block[COUNT] > 0);
+  if (blocks.length < 3) return { ...NO_ESTIMATE, mean: overPairs(sums) };
+  const error = Math.sqrt(Math.max(jackknife(sums, blocks), secondOrder(sums, blocks)));
+  // Identical trajectories leave only rounding.
   return { mean: overPairs(sums), error: error < 1e-13 ? 0 : error };
 }
 
@@ -44,7 +63,7 @@ export function purity(name: string, basis: number, n: number): Observable {
       }
     },
     report(sample, { series }) {
-      series[name] = seriesOf(sample.times.length, (row) => estimate(sample, row, cells));
+      series[name] = seriesOf(sample.times.length, (row) => estimate(sample, row, range(cells)));
     },
   };
 }

@@ -1,6 +1,6 @@
 // `frames.h5`: every frame of every trajectory, in the order of their numbers.
 import { appendFileSync, renameSync, rmSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { version } from '../../base/package.ts';
 import { type Dataset, writeHdf5 } from '../../formats/hdf5.ts';
 import { outputTimes } from '../averages.ts';
@@ -58,7 +58,7 @@ function* datasetsOf(plan: Plan, trajectories: readonly TrajectoryFrames[]): Gen
 }
 
 export async function writeFrames(folder: string, plan: Plan, frames: readonly TrajectoryFrames[]): Promise<void> {
-  const file = resolve(join(folder, 'frames.h5'));
+  const file = resolve(folder, 'frames.h5');
   const part = `${file}.part`;
   const attributes = { format_version: FRAMES_VERSION, program: `quasidyn ${version}`, method: plan.method.name };
   try {
