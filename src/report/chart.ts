@@ -64,7 +64,7 @@ function lineMark(Plot: Library, { curve, look: { marker: _, ...stroke }, sample
   ];
 }
 
-/** At every point that has a bar. Otherwise a few, staggered so that those of overlapping curves all show. */
+/** At every point that has a bar. Otherwise at the peak and a few more, staggered to show on overlapping curves. */
 function markersOf(plot: Plotted, { curve, look, samples }: Trace, place: number): Markup {
   if (look.marker === undefined) return markup``;
   const [x, y] = [plot.scale('x'), plot.scale('y')];
@@ -74,9 +74,10 @@ function markersOf(plot: Plotted, { curve, look, samples }: Trace, place: number
     .filter(([left, top]) => left >= 0 && left <= FRAME.width && top >= 0 && top <= FRAME.height);
   const stride = curve.errorStyle === 'bars' ? 1 : Math.ceil(points.length / MARKERS_PER_CURVE);
   const first = Math.floor(((place * 0.38) % 1) * stride);
+  const peak = points.reduce((best, [, top], k) => (top < points[best][1] ? k : best), 0);
   return drawMarkers(
     look,
-    points.filter((_, k) => k % stride === first),
+    points.filter((_, k) => k % stride === first || k === peak),
   );
 }
 

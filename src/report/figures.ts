@@ -34,6 +34,9 @@ interface Family {
 
 const labelsOf = (curves: readonly Curves[]): string[] => [...new Set(curves.flatMap((own) => [...own.keys()]))];
 const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+/** `position_0_bohr` becomes `position 0 (bohr)`. */
+const axisLabel = (column: string): string =>
+  column.replace(/_(bohr|au|angstrom|degrees?)$/, ' ($1)').replaceAll('_', ' ');
 
 /** The labels, from the one whose curve rises highest. */
 function byPeak(curves: readonly Curves[]): string[] {
@@ -156,7 +159,7 @@ function densityFamilies(runs: readonly SavedRun[], unit: string): Family[] {
       section: 'Densities',
       name: `density-${name}`,
       caption: `The density ${name}${times.length > new Set(chosen).size ? `, at some of the ${times.length} times in densities.csv` : ''}.`,
-      axes: [name, 'Density'],
+      axes: [axisLabel(name), 'Density'],
       curves: all.map((own) => new Map([...own].filter(([time]) => chosen.includes(time)))),
     };
   });
@@ -169,8 +172,8 @@ function observableFigures(runs: readonly SavedRun[], unit: string): Figure[] {
     const family: Family = {
       section: 'Observables',
       name: `observable-${label}`,
-      caption: `${label}.`,
-      axes: [`Time (${unit})`, label],
+      caption: `The column ${label} of observables.csv.`,
+      axes: [`Time (${unit})`, axisLabel(label)],
       curves,
     };
     const more = labels.length - MOST_OBSERVABLES;
@@ -192,7 +195,11 @@ function countFigures(runs: readonly SavedRun[], unit: string): Figure[] {
     axes: [`Time (${unit})`, 'Trajectories'],
     curves,
   };
-  return labelsOf(curves).map((label) => figureOf(family, byRun(family, label, runs)));
+  const most = Math.max(...curves.map((own) => own.get('count')?.y[0] ?? 0));
+  return labelsOf(curves).map((label) => {
+    const { chart, ...figure } = figureOf(family, byRun(family, label, runs));
+    return { ...figure, chart: { ...chart, y: { ...chart.y, range: [0, most] } } };
+  });
 }
 
 /** Times are in the unit of the first run. */

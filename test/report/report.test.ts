@@ -131,15 +131,23 @@ test('observables, densities, lifetimes and a falling count of trajectories are 
       ],
     },
     files: {
-      'observables.csv': tableOf(grid(5, 10), { '../bond': Math.cos, '..bond': Math.sin }),
+      'observables.csv': tableOf(grid(5, 10), { '../bond': Math.cos, '..bond': Math.sin, bond_0_1_angstrom: Math.exp }),
       'densities.csv': ['name,time_fs,x,density,density_se', ...rows].join('\n'),
     },
   });
   const figures = figuresOf([readRun(folder)]);
-  const names = ['populations-adiabatic', 'observable-bond', 'observable-bond-2', 'density-x-0', 'trajectories'];
+  const names = [
+    'populations-adiabatic',
+    'observable-bond',
+    'observable-bond-2',
+    'observable-bond_0_1_angstrom',
+    'density-x-0',
+    'trajectories',
+  ];
   expect(figures.map(({ name }) => name)).toEqual(names);
-  expect(figures[3].chart.series.flatMap(({ label }) => label ?? [])).toEqual(['0 fs', '2 fs', '4 fs', '6 fs', '8 fs']);
-  expect(figures[3].chart.series[1]).toMatchObject({ x: [-1, 0, 1], y: [1, 2, 3] });
+  expect(figures[3].chart.y.label).toBe('bond 0 1 (angstrom)');
+  expect(figures[4].chart.series.flatMap(({ label }) => label ?? [])).toEqual(['0 fs', '2 fs', '4 fs', '6 fs', '8 fs']);
+  expect(figures[4].chart.series[1]).toMatchObject({ x: [-1, 0, 1], y: [1, 2, 3] });
   await writeReport([folder]);
   expect(pageOf(folder)).toMatch(/61.2 ± 2.3 fs.*None: no decay/s);
 });
