@@ -1,11 +1,11 @@
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
-import type { Dressing } from '../electronic/frame.ts';
+import type { Dressing } from '../electronic/dressing.ts';
 import { asSource } from '../electronic/model-source.ts';
 import { allPairs, type Request, type Result } from '../electronic/source.ts';
 import { validateResult } from '../electronic/validate-result.ts';
-import { buildSystem } from '../job/build.ts';
 import { buildNuclei } from '../job/initial.ts';
+import { buildSystem } from '../job/system.ts';
 import { symmetricEigen } from '../math/symmetric.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 

@@ -1,7 +1,7 @@
 import { InputError, SourceError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
-import { buildSystem } from '../job/build.ts';
 import { buildNuclei } from '../job/initial.ts';
+import { buildSystem } from '../job/system.ts';
 import { ANGSTROM, ELECTRONVOLT } from '../math/units.ts';
 import { choice, count, quantity, section } from '../options/fields.ts';
 import { parseOptions } from '../options/parse.ts';

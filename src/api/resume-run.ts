@@ -7,7 +7,7 @@ import type { Results } from '../run/results.ts';
 import { isStepwise } from '../run/run.ts';
 import { withLock } from '../run/storage/lock.ts';
 import { type Manifest, readManifest, shardFoldersIn, writeManifest } from '../run/storage/manifest.ts';
-import { readProgress } from '../run/storage/progress.ts';
+import { readProgress, reopenProgress } from '../run/storage/progress.ts';
 import type { Opening } from './open-job.ts';
 import { type ControlOptions, type PreparedRun, withPreparedRun, writeJob } from './prepared-run.ts';
 
@@ -47,6 +47,7 @@ export function extendedManifest(was: Manifest, run: PreparedRun): Manifest {
 /** Goes on with the run in a folder that the caller has locked. */
 export function continueRun(folder: string, run: PreparedRun, retry = false): Promise<Results> {
   const manifest = extendedManifest(readManifest(folder), run);
+  reopenProgress(folder);
   // In this order, a kill between the two leaves a job that is longer than its manifest, which is allowed.
   writeJob(folder, run);
   writeManifest(folder, manifest);

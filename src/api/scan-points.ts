@@ -1,7 +1,7 @@
 // The electronic structure at each geometry of a path, with signs that are continuous along it.
 import { SourceError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
-import type { Dressing } from '../electronic/frame.ts';
+import type { Dressing } from '../electronic/dressing.ts';
 import { alignSigns } from '../electronic/signs.ts';
 import { allPairs, type Handle, type Result, type Source } from '../electronic/source.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';

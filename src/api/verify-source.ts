@@ -1,5 +1,5 @@
-import { buildSystem } from '../job/build.ts';
 import { buildNuclei } from '../job/initial.ts';
+import { buildSystem } from '../job/system.ts';
 import { type Verification, verify } from '../verify/verify.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 

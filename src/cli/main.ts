@@ -4,17 +4,23 @@ import { Command, CommanderError } from 'commander';
 import { errorCode, InputError, messageOf, RunStopped, SourceError } from '../base/errors.ts';
 import { version } from '../base/package.ts';
 import { addCheck } from './commands/check.ts';
+import { addFrequencies } from './commands/frequencies.ts';
 import { addInit } from './commands/init.ts';
 import { addKeys } from './commands/keys.ts';
 import { addList } from './commands/list.ts';
 import { addMerge } from './commands/merge.ts';
 import { addPoint } from './commands/point.ts';
+import { addReport } from './commands/report.ts';
 import { addResume } from './commands/resume.ts';
 import { addRun } from './commands/run.ts';
+import { addSample } from './commands/sample.ts';
+import { addScan } from './commands/scan.ts';
 import { addSchema } from './commands/schema.ts';
 import { addServe } from './commands/serve.ts';
+import { addSpectrum } from './commands/spectrum.ts';
 import { addStatus } from './commands/status.ts';
 import { addSubmit } from './commands/submit.ts';
+import { addSweep } from './commands/sweep.ts';
 import { addVerify } from './commands/verify.ts';
 
 // A step is made of many small shared functions, more than V8 inlines by default. The library leaves this to its host.
@@ -35,6 +41,12 @@ for (const add of [
   addCheck,
   addVerify,
   addPoint,
+  addScan,
+  addSpectrum,
+  addSweep,
+  addSample,
+  addFrequencies,
+  addReport,
   addList,
   addInit,
   addServe,

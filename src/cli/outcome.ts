@@ -1,5 +1,6 @@
 import { brief } from '../base/numbers.ts';
 import type { FailureSummary, Lifetime, Results } from '../run/results.ts';
+import { shardFoldersIn } from '../run/storage/manifest.ts';
 import { formatDuration } from './progress.ts';
 
 const SHOWN_STATES = 8;
@@ -53,7 +54,9 @@ export function printOutcome(results: Results, folder: string): void {
     ...(finished > 0 || failed === 0 ? describeAverages(results) : []),
     ...warnings.map((warning) => `warning: ${warning}`),
     ...failures.slice(0, SHOWN_FAILURES).map(describeFailure),
-    ...(failed > 0 ? [`To try them again: quasidyn resume ${folder} --retry`] : []),
+    ...(failed > 0
+      ? [`To try them again: quasidyn ${shardFoldersIn(folder).length > 0 ? 'submit' : 'resume'} ${folder} --retry`]
+      : []),
     `Results are in ${folder}`,
   ];
   console.error(lines.join('\n'));

@@ -1,5 +1,7 @@
 // What a method sees of the electrons. Models, outside codes and dressed systems all look like this.
 import type { Random } from '../math/random.ts';
+import type { Dressing } from './dressing.ts';
+import type { Drive, Laser } from './drive.ts';
 import type { Inbox } from './inbox.ts';
 import type { Journal } from './journal.ts';
 import type { Coordinates, Matter } from './matter.ts';
@@ -52,6 +54,8 @@ export interface Frame {
   /** In the order of `System.bases`. */
   readonly bases: readonly Basis[];
   readonly eigenbasis: Eigenbasis;
+  /** Set if a field acts on the amplitudes, beside `hamiltonian`. */
+  readonly drive?: Drive;
 
   /** Begins a trajectory. */
   start(position: Float64Array, wanted: Wanted): boolean;
@@ -79,6 +83,9 @@ export interface FrameContext {
 /** Ensemble populations, by label, at every output time. */
 export type PopulationLookup = (label: string) => { mean: Float64Array; error: Float64Array } | undefined;
 
+/** What acts on a system from outside. */
+export type Influence = 'laser' | 'loss';
+
 /** Matter, bare or dressed: all that a method needs to know about what it runs on. */
 export interface System {
   readonly matter: Matter;
@@ -93,17 +100,10 @@ export interface System {
   readonly adiabatic: number;
   /** Set if the matter is coupled to photons. */
   readonly dressing?: Dressing;
+  readonly laser?: Laser;
+  /** A method must say that it accepts each of these. Energy is not conserved under any of them. */
+  readonly influences?: readonly Influence[];
   frame(context: FrameContext): Frame;
   /** Warnings that only the finished populations can show. */
   review?(populations: PopulationLookup): string[];
-}
-
-/** Quantised light, for solvers that build the dressed Hamiltonian at points of their own. */
-export interface Dressing {
-  /** Photon states per state of the matter. The dressed state (i, k) has the index i · photonStates + k. */
-  readonly photonStates: number;
-  /** What the matter must give for trajectories to run on the dressed system. */
-  readonly needs: readonly Offer[];
-  /** Writes the dressed Hamiltonian, from the matter's Hamiltonian and dipoles in any one basis. */
-  dress(hamiltonian: Float64Array, dipoles: Float64Array, out: Float64Array): void;
 }

@@ -3,11 +3,9 @@
 import { InputError } from '../base/errors.ts';
 import { suggest } from '../base/nearest.ts';
 import { brief, range } from '../base/numbers.ts';
-import { bareSystem } from '../electronic/bare-system.ts';
 import type { System } from '../electronic/frame.ts';
 import type { Matter, MatterContext } from '../electronic/matter.ts';
 import { QUASI_DIABATIC_PAPER } from '../electronic/step.ts';
-import { inCavity } from '../light/cavity.ts';
 import { parseQuantity, unitsOf } from '../math/units.ts';
 import type { Method, Problem } from '../methods/method.ts';
 import { stepBefore, type TimeGrid, timeGrid } from '../methods/time-grid.ts';
@@ -16,8 +14,9 @@ import { frameWidth, MOST_FRAME_NUMBERS } from '../run/frames.ts';
 import { layoutOf, type Plan } from '../run/plan.ts';
 import { settleMethod } from './compatibility.ts';
 import type { Written } from './document.ts';
-import { buildStart } from './initial.ts';
+import { buildStart, reviewStart } from './initial.ts';
 import type { ParsedJob } from './schema.ts';
+import { buildSystem } from './system.ts';
 
 const MOST_STEPS = 1e9;
 const MOST_CELLS = 1e7;
@@ -35,11 +34,6 @@ function required<Value>(value: Value | undefined, key: readonly string[], examp
 export async function buildMatter(job: ParsedJob, context: MatterContext): Promise<Matter> {
   const { definition, options } = required(job.system, ['system'], '{ model: tully-1 }');
   return definition.create(options, context);
-}
-
-export function buildSystem(job: ParsedJob, matter: Matter): System {
-  const bare = bareSystem(matter);
-  return job.cavity ? inCavity(bare, job.cavity) : bare;
 }
 
 function timeUnit(job: ParsedJob, key: 'step' | 'end'): Plan['timeUnit'] {
@@ -124,6 +118,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     timeUnit: timeUnit(job, 'end'),
     keepsFrames: job.output?.hdf5,
   };
+  job.context.warnings.push(...reviewStart(plan));
   const { cells } = layoutOf(plan);
   if (cells > MOST_CELLS) {
     const message = `the table would hold ${brief(cells)} populations; the limit is 1e7. Lengthen time.output, or choose fewer output.bases.`;

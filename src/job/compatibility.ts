@@ -26,6 +26,12 @@ function settle(method: Method, options: unknown, problem: Problem): unknown {
       'cavity',
     ]);
   }
+  const refused = system.influences?.find((influence) => !method.accepts?.includes(influence));
+  if (refused)
+    throw new InputError(
+      `${method.name} has no sound treatment of ${refused === 'loss' ? 'cavity loss' : 'a laser'}.`,
+      ['method'],
+    );
   const forMethod = lacking(method.needs, system);
   if (forMethod)
     throw new InputError(`${method.name} needs ${forMethod}, which this system does not give.`, ['method']);

@@ -6,6 +6,9 @@ import { InputError, type KeyPath } from '../base/errors.ts';
 import { isNear, suggest } from '../base/nearest.ts';
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { cavityOptions } from '../light/cavity.ts';
+import { moleculesOptions } from '../light/collective/index.ts';
+import { dipoleDerivativeOptions } from '../light/dipole-derivatives/index.ts';
+import { laserOptions } from '../light/laser/index.ts';
 import { methods } from '../methods/index.ts';
 import type { Method } from '../methods/method.ts';
 import { models } from '../models/index.ts';
@@ -14,6 +17,7 @@ import { choice, count, flag, oneOrMany, quantity, section, text } from '../opti
 import { type ParseContext, parseContext, parseOptions } from '../options/parse.ts';
 import { isPlainMap, type JobDocument, type Written } from './document.ts';
 import { initialOptions } from './initial.ts';
+import { sweepOptions } from './sweep.ts';
 
 export const JOB_VERSION = 1;
 
@@ -22,6 +26,11 @@ export const jobOptions = section({
   title: text('A name for the run.').optional(),
   system: z.unknown().describe('A `model` or an `adapter`, with its options.').optional(),
   cavity: cavityOptions.describe('Quantised light that dresses the system.').optional(),
+  molecules: moleculesOptions.describe('Many copies of the system, which share the cavity.').optional(),
+  laser: laserOptions.describe('Classical light that drives the system.').optional(),
+  dipoleDerivatives: dipoleDerivativeOptions
+    .describe('How they are found, for light on a source that gives none.')
+    .optional(),
   method: z.unknown().describe('The name of a method, or a map with `name` and its options.').optional(),
   initial: initialOptions.optional(),
   time: section({
@@ -39,6 +48,7 @@ export const jobOptions = section({
   }).optional(),
   trajectories: count('How many to run. By default 1000 for a model, and 1 for an outside code.', 1, 1e9).optional(),
   seed: count('With its number, this fixes every random draw of a trajectory.', 0, Number.MAX_SAFE_INTEGER).default(1),
+  sweep: sweepOptions,
   failures: section({
     retries: count('How many more times a failed step of an outside code is tried.', 0, 20).default(3),
     energyDrift: section({

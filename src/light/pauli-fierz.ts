@@ -1,4 +1,4 @@
-import type { Dressing } from '../electronic/frame.ts';
+import type { Dressing } from '../electronic/dressing.ts';
 import type { Offer } from '../electronic/source.ts';
 import { type CavityMode, PhotonSpace } from './photons.ts';
 

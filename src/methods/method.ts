@@ -1,7 +1,7 @@
 // The contract between a dynamics method and whatever runs it.
 import type { z } from 'zod';
 import type { Clock } from '../electronic/clock.ts';
-import type { Frame, FrameContext, System } from '../electronic/frame.ts';
+import type { Frame, FrameContext, Influence, System } from '../electronic/frame.ts';
 import type { Offer } from '../electronic/source.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import type { Nuclei } from './nuclei.ts';
@@ -91,6 +91,8 @@ interface MethodBase<Options extends z.ZodType> {
   readonly options: Options;
   /** What it always needs of a source, besides energies. */
   readonly needs: readonly Offer[];
+  /** The outside influences that it treats soundly. It is refused under any other. */
+  readonly accepts?: readonly Influence[];
   /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
   readonly diagonalises?: boolean;
   /** What it estimates besides populations. By default, trajectories give both variables, and solvers nothing. */
@@ -143,4 +145,8 @@ export function defineMethod<Options extends z.ZodType>(method: TrajectoryMethod
 
 export function defineSolver<Options extends z.ZodType>(solver: Solver<Options>): Solver<Options> {
   return solver;
+}
+
+export function conservesEnergy(method: TrajectoryMethod, options: unknown, problem: Problem): boolean {
+  return !problem.system.influences?.length && (method.conservesEnergy?.(options, problem) ?? true);
 }

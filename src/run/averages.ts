@@ -3,7 +3,7 @@
 import { brief, range } from '../base/numbers.ts';
 import { totalOf } from '../math/exact-sums.ts';
 import { medianOf } from '../math/log-histogram.ts';
-import type { TrajectoryMethod } from '../methods/method.ts';
+import { conservesEnergy, type TrajectoryMethod } from '../methods/method.ts';
 import { outputTime, stepNumber } from '../methods/time-grid.ts';
 import { reportObserved } from '../observables/sums.ts';
 import type { Outcome } from './outcome.ts';
@@ -119,7 +119,7 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: 
       energyDrift: {
         median: medianOf(all.drift) ?? Number.NaN,
         max: trajectories[0] > 0 ? all.drift.most : Number.NaN,
-        conserved: plan.method.conservesEnergy?.(plan.options, plan.problem) ?? true,
+        conserved: conservesEnergy(plan.method, plan.options, plan.problem),
       },
       hops: { accepted: 0, frustrated: 0, trivial: 0, ...all.counts.hops },
       calls: Object.fromEntries(calls),

@@ -1,7 +1,7 @@
 import { SourceError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import { ELECTRONVOLT } from '../math/units.ts';
-import type { TrajectoryContext, TrajectoryMethod } from '../methods/method.ts';
+import { conservesEnergy, type TrajectoryContext, type TrajectoryMethod } from '../methods/method.ts';
 import type { Plan, Safeguards } from './plan.ts';
 
 const MOLECULAR_LIMIT = 0.1 * ELECTRONVOLT;
@@ -22,7 +22,7 @@ export class EnergyWatch {
     this.context = context;
     this.seen = context.store.floats('energyDrift', 3);
     this.limit = limit ?? (problem.system.coordinates.symbols && MOLECULAR_LIMIT);
-    this.action = (method.conservesEnergy?.(options, problem) ?? true) ? action : 'ignore';
+    this.action = conservesEnergy(method, options, problem) ? action : 'ignore';
   }
 
   get drift(): number {

@@ -1,7 +1,8 @@
 // Vertical excitations from the ground state at sampled geometries, of bare matter or of polaritons.
 import { InputError, SourceError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
-import type { Dressing, System } from '../electronic/frame.ts';
+import type { Dressing } from '../electronic/dressing.ts';
+import type { System } from '../electronic/frame.ts';
 import { asSource } from '../electronic/model-source.ts';
 import { Random } from '../math/random.ts';
 import { symmetricEigen } from '../math/symmetric.ts';

@@ -2,7 +2,8 @@ import { setToState } from '../../electronic/amplitudes.ts';
 import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
 import { defineMethod, everyReading } from '../method.ts';
-import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+import { MEAN_FIELD_NEEDS } from './mean-field.ts';
+import { meanFieldTrajectory } from './trajectory.ts';
 
 export const ehrenfest = defineMethod({
   kind: 'trajectories',
@@ -11,10 +12,12 @@ export const ehrenfest = defineMethod({
   papers: ['A. D. McLachlan, Mol. Phys. 8, 39 (1964)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
+  accepts: ['laser', 'loss'],
   options: section({}),
   trajectory(_options, context) {
     const { frame, initialState } = context;
-    return new MeanFieldTrajectory(context, {
+    return meanFieldTrajectory(context, {
+      zeroPoint: 0,
       prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
       density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size),
       estimate() {},

@@ -11,6 +11,8 @@ export const MEAN_FIELD_NEEDS: readonly Offer[] = ['gradients', 'couplings', 'ov
 
 /** What sets one mean-field method apart from another. Amplitudes are z = (q + ip)/√2, in the working basis. */
 export interface Mapping {
+  /** Set if the density is z z† less this much on every state, and so has no preferred basis. */
+  readonly zeroPoint?: number;
   /** Sets the amplitudes once the frame is at the start. */
   prepare(amplitudes: Float64Array): void;
   /** The density on whose mean surface the nuclei move. */

@@ -2,7 +2,8 @@ import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
 import { defineMethod, everyReading } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
-import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+import { MEAN_FIELD_NEEDS } from './mean-field.ts';
+import { meanFieldTrajectory } from './trajectory.ts';
 
 /** Spin mapping on the W sphere, with a focused start (Hu et al., J. Chem. Phys. 157, 194109 (2022), Eqs. 41 and 42). */
 export const spinLsc = defineMethod({
@@ -12,13 +13,15 @@ export const spinLsc = defineMethod({
   papers: ['J. E. Runeson and J. O. Richardson, J. Chem. Phys. 152, 084110 (2020)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
+  accepts: ['laser', 'loss'],
   options: section({}),
   trajectory(_options, context) {
     const n = context.frame.size;
     // Γ/2
     const zeroPoint = (Math.sqrt(n + 1) - 1) / n;
     const phases = new RandomPhases(context);
-    return new MeanFieldTrajectory(context, {
+    return meanFieldTrajectory(context, {
+      zeroPoint,
       prepare(amplitudes) {
         phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
         phases.draw(amplitudes);

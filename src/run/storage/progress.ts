@@ -3,6 +3,7 @@ import { readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type FailureSummary, FORMAT_VERSION } from '../results.ts';
 import type { Cost } from './cost.ts';
+import { replaceFile } from './files.ts';
 
 const FILE = 'progress.json';
 const EVERY_MILLISECONDS = 1000;
@@ -77,4 +78,10 @@ export class ProgressFile {
       // The next checkpoint will meet the same trouble, and report it.
     }
   }
+}
+
+/** Marks a finished run as unfinished, before it is made longer. */
+export function reopenProgress(folder: string): void {
+  const progress = readProgress(folder);
+  if (progress?.complete) replaceFile(join(folder, FILE), JSON.stringify({ ...progress, complete: false }));
 }
