@@ -82,9 +82,8 @@ describe('ZeroMQ workers that start by themselves', () => {
       worker = start([...command, '--connect', addressIn(notice)]);
     };
     const job = { ...cavityJob, system: { adapter: 'zeromq', wait: '5 s', ...system } };
-    await expect(run(job, undefined, { onNotice, onProgress: () => worker.kill('SIGKILL') })).rejects.toThrow(
-      /No worker is left.*tcp:\/\/127/,
-    );
+    const onProgress = (fraction) => fraction > 0 && worker.kill('SIGKILL');
+    await expect(run(job, undefined, { onNotice, onProgress })).rejects.toThrow(/No worker is left.*tcp:\/\/127/);
   });
 
   it("need the run's own keys when it has any", async () => {
