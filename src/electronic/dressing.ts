@@ -1,11 +1,21 @@
 import type { Offer } from './source.ts';
 
+/** The escape of photons, as the dissipator of a Lindblad equation over the dressed states. */
+export interface Loss {
+  /** Lets the dissipator alone act for `time` on a density matrix, or its transpose, at [i][j][re, im]. */
+  damp(density: Float64Array, time: number): void;
+  /** The rate at which it empties a real state, which is the start of `state`. */
+  escapeRate(state: Float64Array): number;
+}
+
 /** Quantised light, for solvers that build the dressed Hamiltonian at points of their own. */
 export interface Dressing {
   /** Photon states per state of the matter. The dressed state (i, k) has the index i · photonStates + k. */
   readonly photonStates: number;
   /** What the matter must give for trajectories to run on the dressed system. */
   readonly needs: readonly Offer[];
+  /** Set if a mode has a lifetime. */
+  readonly loss?: Loss | undefined;
   /** Writes the dressed Hamiltonian, from the matter's Hamiltonian and dipoles in any one basis. */
   dress(hamiltonian: Float64Array, dipoles: Float64Array, out: Float64Array): void;
 }

@@ -78,7 +78,7 @@ export class CavityFrame implements Frame {
 
   private dress(): void {
     const { matter, light, overlap } = this;
-    light.dress(matter.hamiltonian, matter.dipoles as Float64Array, this.hamiltonian);
+    light.dress(matter.hamiltonian, matter.dipoles as Float64Array, this.hamiltonian, matter.eigenbasis);
     if (overlap) withPhotons(matter.overlap as Float64Array, matter.size, light.photonStates, overlap);
     this.eigenbasis.invalidate();
   }
@@ -89,7 +89,7 @@ export class CavityFrame implements Frame {
 
   force(density: Float64Array, shared: number, out: Float64Array): void {
     const { matter, reduced, weights } = this;
-    this.light.reduce(density, matter.dipoles as Float64Array, reduced, weights);
+    this.light.reduce(density, matter.dipoles as Float64Array, matter.eigenbasis, reduced, weights);
     matter.force(reduced, shared, out);
     matter.addDipoleForce(weights, out);
   }

@@ -2,26 +2,52 @@ import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
 import type { BasisLabels, PopulationLookup, System } from '../electronic/frame.ts';
-import { count, list, oneOrMany, quantity, real, section } from '../options/fields.ts';
+import { count, exactlyOne, flag, list, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { CavityFrame } from './cavity-frame.ts';
 import { PauliFierz } from './pauli-fierz.ts';
-import type { CavityMode } from './photons.ts';
+import { type CavityMode, countPhotonStates, totalPhotons } from './photons.ts';
 
 /** The dressed Hamiltonian is a dense matrix, which every step multiplies or diagonalises. */
 const MOST_STATES = 1024;
-/** The population of a mode's top Fock state above which the truncation is reported. */
+/** With loss, every step propagates a whole density matrix. */
+const MOST_LOSSY_STATES = 256;
+/** The population of the top photon states above which the truncation is reported. */
 const TOP_POPULATION = 0.01;
 
 const modeOptions = section({
   frequency: quantity('energy', 'The photon energy ω.', 'positive'),
-  coupling: quantity('energy', 'g = λ√(ω/2), the energy per atomic unit of dipole.'),
-  fock: count('How many Fock states to keep, counting the vacuum.', 1, MOST_STATES).default(2),
+  coupling: quantity('energy', 'g = λ√(ω/2), the energy per atomic unit of dipole.').optional(),
+  lambda: real('The coupling strength λ in atomic units, in place of `coupling`.').optional(),
+  fock: count(
+    'How many Fock states to keep, counting the vacuum. By default 2, or `photons` + 1.',
+    1,
+    MOST_STATES,
+  ).optional(),
   polarization: list(real('A component.'), 1, 3)
     .describe('The direction of the field, as [x, y, z]; its length is ignored. Molecules need it.')
     .optional(),
-});
+  lifetime: quantity(
+    'time',
+    'The time in which the empty mode loses all but 1/e of its photons.',
+    'positive',
+  ).optional(),
+}).check(exactlyOne('coupling', 'lambda'));
 
-export const cavityOptions = section({ modes: oneOrMany(modeOptions, 64).describe('The modes of the cavity.') });
+const fockOf = (given: number | undefined, photons = 1): number => given ?? photons + 1;
+
+export const cavityOptions = section({
+  modes: oneOrMany(modeOptions, 64).describe('The modes of the cavity.'),
+  photons: count('The most photons to keep in all modes together.', 1, MOST_STATES - 1).optional(),
+  rotatingWave: flag('Drop the counter-rotating terms and the permanent dipoles of the adiabatic states.').default(
+    false,
+  ),
+  selfEnergy: flag('Keep the dipole self-energy.').default(true),
+}).overwrite((cavity) => ({
+  ...cavity,
+  modes: cavity.modes.map((mode) => ({ ...mode, fock: fockOf(mode.fock, cavity.photons) })),
+}));
+
+export type CavityOptions = z.output<typeof cavityOptions>;
 
 function unitPolarization(given: readonly number[] | undefined, axes: number, mode: number): number[] {
   const key = ['cavity', 'modes', mode, 'polarization'];
@@ -36,44 +62,72 @@ function unitPolarization(given: readonly number[] | undefined, axes: number, mo
   return polarization.map((component) => component / length);
 }
 
-function truncationWarnings(light: PauliFierz, labels: readonly string[], populations: PopulationLookup): string[] {
-  return light.modes.flatMap(({ fock }, mode) => {
-    const top = labels
-      .filter((_, state) => light.photons.occupations[state % light.photonStates][mode] === fock - 1)
-      .flatMap((label) => populations(label) ?? []);
-    const peak = range(top[0]?.mean.length ?? 0).reduce((largest, output) => {
-      const mean = top.reduce((sum, column) => sum + column.mean[output], 0);
-      // Mapping estimators are noisy about zero; only a population that stands clear of the noise counts.
-      const noise = 3 * Math.hypot(...top.map((column) => column.error[output] || 0));
-      return mean - noise > TOP_POPULATION ? Math.max(largest, mean) : largest;
-    }, 0);
+/** The modes as the Hamiltonian takes them, for matter whose dipole has `axes` axes. */
+export function cavityModes({ modes, photons }: CavityOptions, axes: number): CavityMode[] {
+  return modes.map(({ frequency, coupling, lambda = 0, fock, polarization, lifetime }, m) => ({
+    frequency,
+    coupling: coupling ?? lambda * Math.sqrt(frequency / 2),
+    fock: fockOf(fock, photons),
+    polarization: unitPolarization(polarization, axes, m),
+    lifetime,
+  }));
+}
+
+/** The largest joint population of these states that stands clear of the noise, or zero. */
+function peakPopulation(labels: readonly string[], populations: PopulationLookup): number {
+  const top = labels.flatMap((label) => populations(label) ?? []);
+  return range(top[0]?.mean.length ?? 0).reduce((largest, output) => {
+    const mean = top.reduce((sum, column) => sum + column.mean[output], 0);
+    // Mapping estimators are noisy about zero.
+    const noise = 3 * Math.hypot(...top.map((column) => column.error[output] || 0));
+    return mean - noise > TOP_POPULATION ? Math.max(largest, mean) : largest;
+  }, 0);
+}
+
+function truncationWarnings(
+  light: PauliFierz,
+  { photons = Number.POSITIVE_INFINITY, rotatingWave }: CavityOptions,
+  labels: readonly string[],
+  populations: PopulationLookup,
+): string[] {
+  const { occupations } = light.photons;
+  // In the rotating-wave approximation S0 cannot emit, so it misses no higher photon state.
+  const emitters = labels.slice(rotatingWave ? occupations.length : 0);
+  const warning = (what: string, key: string, isTop: (numbers: readonly number[]) => boolean): string[] => {
+    const top = emitters.filter((_, state) => isTop(occupations[state % occupations.length]));
+    const peak = peakPopulation(top, populations);
     if (peak === 0) return [];
-    return [
-      `The top Fock state of cavity mode ${mode} (n = ${fock - 1}) reaches a population of ${brief(peak, 2)}. ` +
-        `Raise cavity.modes.${mode}.fock until the results stop changing.`,
-    ];
-  });
+    return [`${what} reaches a population of ${brief(peak, 2)}. Raise cavity.${key} until the results stop changing.`];
+  };
+  return [
+    ...light.modes.flatMap(({ fock }, m) => {
+      const what = `The top Fock state of cavity mode ${m} (n = ${fock - 1})`;
+      return fock > photons ? [] : warning(what, `modes.${m}.fock`, (numbers) => numbers[m] === fock - 1);
+    }),
+    ...warning(`The top total photon number (${photons})`, 'photons', (numbers) => totalPhotons(numbers) === photons),
+  ];
 }
 
 /** Dresses any matter that has dipoles with the modes of a cavity. */
-export function inCavity(bare: System, options: z.output<typeof cavityOptions>): System {
+export function inCavity(bare: System, options: CavityOptions): System {
   if (!bare.gives.includes('dipoles')) {
     throw new InputError(
       'a cavity couples to dipoles, and this system gives none. Remove the cavity, or use a system with dipoles, such as shin-metiu.',
       ['cavity'],
     );
   }
-  const size = options.modes.reduce((product, { fock }) => product * fock, bare.size);
-  if (size > MOST_STATES) {
+  const modes = cavityModes(options, bare.dipoleAxes);
+  const size = bare.size * countPhotonStates(modes, options.photons);
+  const lossy = modes.some(({ lifetime }) => lifetime !== undefined);
+  const limit = lossy ? MOST_LOSSY_STATES : MOST_STATES;
+  if (size > limit) {
     throw new InputError(
-      `the basis of ${size} states (electronic × Fock) is too large to hold; the limit is ${MOST_STATES}. Lower fock, or the number of states or modes.`,
+      `the basis of ${size} states (electronic × Fock) is too large to hold; the limit is ${limit}${lossy ? ' with loss' : ''}. ` +
+        'Lower fock, or the number of states or modes, or limit all modes together with cavity.photons.',
       ['cavity', 'modes'],
     );
   }
-  const modes = options.modes.map(
-    (mode, m): CavityMode => ({ ...mode, polarization: unitPolarization(mode.polarization, bare.dipoleAxes, m) }),
-  );
-  const light = new PauliFierz(modes, bare.size);
+  const light = new PauliFierz(modes, bare.size, options);
   const matterBases = range(bare.bases.length).filter((index) => !bare.bases[index].alongPath);
   const products = matterBases.map((index): BasisLabels => {
     const basis = bare.bases[index];
@@ -90,7 +144,8 @@ export function inCavity(bare: System, options: z.output<typeof cavityOptions>):
     bases: [...products, { name: 'polariton', labels, diagonalised: true, arbitrarySigns: true }],
     eigenbasis: products.length,
     dressing: light,
+    ...(lossy && { influences: [...(bare.influences ?? []), 'loss'] }),
     frame: (context) => new CavityFrame(bare, matterBases, light, context),
-    review: (populations) => truncationWarnings(light, products[bare.adiabatic].labels, populations),
+    review: (populations) => truncationWarnings(light, options, products[bare.adiabatic].labels, populations),
   };
 }

@@ -1,29 +1,62 @@
-import type { Dressing } from '../electronic/dressing.ts';
+import type { Dressing, Loss } from '../electronic/dressing.ts';
 import type { Offer } from '../electronic/source.ts';
+import { symmetricEigen } from '../math/symmetric.ts';
+import { PhotonLoss } from './loss.ts';
 import { type CavityMode, PhotonSpace } from './photons.ts';
+import { type Adiabats, RotatingWave } from './rotating-wave.ts';
+
+export interface Approximations {
+  /** The most photons in all modes together. */
+  readonly photons?: number | undefined;
+  readonly rotatingWave?: boolean;
+  readonly selfEnergy?: boolean;
+}
+
+function adiabatsOf(hamiltonian: Float64Array, n: number): Adiabats {
+  const { values, vectors } = symmetricEigen(hamiltonian, n);
+  return { energies: () => values, rows: () => vectors };
+}
 
 /**
  * H = H_matter + Σ_modes [ω (a†a + ½) + g (ε·μ)(a + a†) + (g²/ω)(ε·μ)²] (Hu, Mandal, Weight and Huo, J. Chem. Phys.
  * 157, 194109 (2022), Eq. 18). The self-energy is the square of the truncated dipole matrix, which keeps the ground
- * state bound in any number of states.
+ * state bound in any number of states. Each mode has its own, so it has no terms between modes. In the rotating-wave
+ * approximation the coupling is g (L a† + Lᵀ a), and the dipole in the self-energy L + Lᵀ.
  */
 export class PauliFierz implements Dressing {
   readonly needs: readonly Offer[] = ['gradients', 'couplings', 'dipoles', 'dipoleDerivatives'];
   readonly photons: PhotonSpace;
   readonly photonStates: number;
   readonly modes: readonly CavityMode[];
+  readonly loss: Loss | undefined;
   private readonly states: number;
+  private readonly rotating: RotatingWave | undefined;
+  /** g²/ω for each mode, or zero. */
+  private readonly selfEnergies: Float64Array;
   /** ε·μ of the mode in hand. */
   private readonly projected: Float64Array;
   private readonly matter: Float64Array;
+  /** ∂E/∂(ε·μ) of the mode in hand. */
+  private readonly weight: Float64Array;
+  /** What the turning of the adiabatic states adds to the reduced density. */
+  private readonly turning: Float64Array;
 
-  constructor(modes: readonly CavityMode[], states: number) {
+  constructor(modes: readonly CavityMode[], states: number, approximations: Approximations = {}) {
+    const { photons, rotatingWave = false, selfEnergy = true } = approximations;
     this.modes = modes;
     this.states = states;
-    this.photons = new PhotonSpace(modes);
+    this.photons = new PhotonSpace(modes, photons);
     this.photonStates = this.photons.energies.length;
     this.projected = new Float64Array(states * states);
     this.matter = new Float64Array(states * states);
+    this.weight = new Float64Array(states * states);
+    this.turning = new Float64Array(states * states);
+    this.rotating = rotatingWave ? new RotatingWave(states) : undefined;
+    this.selfEnergies = Float64Array.from(modes, ({ coupling, frequency }) =>
+      selfEnergy ? (coupling * coupling) / frequency : 0,
+    );
+    const lossy = modes.some(({ lifetime }) => lifetime !== undefined);
+    this.loss = lossy ? new PhotonLoss(modes, this.photons, states) : undefined;
   }
 
   private project(dipoles: Float64Array, polarization: readonly number[]): void {
@@ -36,16 +69,23 @@ export class PauliFierz implements Dressing {
     }
   }
 
-  /** `out` must hold zeros, or an earlier result: elements that are always zero are not written. */
-  dress(hamiltonian: Float64Array, dipoles: Float64Array, out: Float64Array): void {
-    const { states: n, photonStates: f, projected: mu, matter, modes, photons } = this;
+  /**
+   * `out` must hold zeros, or an earlier result: elements that are always zero are not written. A caller that keeps
+   * the eigenstates of `hamiltonian` passes them as `known`.
+   */
+  dress(hamiltonian: Float64Array, dipoles: Float64Array, out: Float64Array, known?: Adiabats): void {
+    const { states: n, photonStates: f, projected: mu, matter, modes, photons, rotating } = this;
+    const adiabats = rotating && (known ?? adiabatsOf(hamiltonian, n));
+    const lowering = rotating ? rotating.lowering : mu;
+    const raising = rotating ? rotating.raising : mu;
     const size = n * f;
     for (let k = 0; k < n * n; k++) matter[k] = hamiltonian[k];
     for (let m = 0; m < modes.length; m++) {
-      const { coupling, frequency, polarization } = modes[m];
+      const { coupling, polarization } = modes[m];
       const ladder = photons.ladders[m];
-      const selfEnergy = (coupling * coupling) / frequency;
+      const selfEnergy = this.selfEnergies[m];
       this.project(dipoles, polarization);
+      if (adiabats) rotating.split(mu, adiabats);
       for (let i = 0; i < n; i++) {
         for (let j = 0; j < n; j++) {
           let square = 0;
@@ -54,9 +94,8 @@ export class PauliFierz implements Dressing {
           const block = i * f * size + j * f;
           for (let r = 0; r < ladder.length; r++) {
             const { lower, upper, amplitude } = ladder[r];
-            const element = coupling * amplitude * mu[i * n + j];
-            out[block + lower * size + upper] = element;
-            out[block + upper * size + lower] = element;
+            out[block + lower * size + upper] = coupling * amplitude * raising[i * n + j];
+            out[block + upper * size + lower] = coupling * amplitude * lowering[i * n + j];
           }
         }
       }
@@ -74,8 +113,14 @@ export class PauliFierz implements Dressing {
    * Traces a dressed density over the photons, so that Tr(density ∇H) = Tr(reduced ∇H_matter) + Σ_axis Tr(weights ∇μ).
    * No derivative of the dressed Hamiltonian is ever built.
    */
-  reduce(density: Float64Array, dipoles: Float64Array, reduced: Float64Array, weights: Float64Array): void {
-    const { states: n, photonStates: f, projected: mu, modes, photons } = this;
+  reduce(
+    density: Float64Array,
+    dipoles: Float64Array,
+    adiabats: Adiabats,
+    reduced: Float64Array,
+    weights: Float64Array,
+  ): void {
+    const { states: n, photonStates: f, projected: mu, modes, photons, rotating, weight, turning } = this;
     const size = n * f;
     for (let i = 0; i < n; i++) {
       for (let j = 0; j < n; j++) {
@@ -85,27 +130,33 @@ export class PauliFierz implements Dressing {
       }
     }
     for (let k = 0; k < weights.length; k++) weights[k] = 0;
+    if (rotating) turning.fill(0);
     for (let m = 0; m < modes.length; m++) {
-      const { coupling, frequency, polarization } = modes[m];
+      const { coupling, polarization } = modes[m];
       const ladder = photons.ladders[m];
-      const selfEnergy = (coupling * coupling) / frequency;
+      const selfEnergy = this.selfEnergies[m];
       this.project(dipoles, polarization);
+      rotating?.split(mu, adiabats);
       for (let i = 0; i < n; i++) {
         for (let j = 0; j < n; j++) {
           const block = i * f * size + j * f;
           let field = 0;
           for (let r = 0; r < ladder.length; r++) {
             const { lower, upper, amplitude } = ladder[r];
-            field += amplitude * (density[block + lower * size + upper] + density[block + upper * size + lower]);
+            const emission = density[block + upper * size + lower];
+            field += amplitude * (emission + (rotating ? emission : density[block + lower * size + upper]));
           }
           let anticommutator = 0;
           for (let k = 0; k < n; k++)
             anticommutator += reduced[i * n + k] * mu[k * n + j] + mu[i * n + k] * reduced[k * n + j];
-          const weight = coupling * field + selfEnergy * anticommutator;
-          for (let axis = 0; axis < polarization.length; axis++)
-            weights[(axis * n + i) * n + j] += polarization[axis] * weight;
+          // L stands in the self-energy twice, as L + Lᵀ.
+          weight[i * n + j] = coupling * field + (rotating ? 2 : 1) * selfEnergy * anticommutator;
         }
       }
+      rotating?.pullBack(weight, adiabats, turning);
+      for (let axis = 0; axis < polarization.length; axis++)
+        for (let k = 0; k < n * n; k++) weights[axis * n * n + k] += polarization[axis] * weight[k];
     }
+    if (rotating) for (let k = 0; k < n * n; k++) reduced[k] += turning[k];
   }
 }

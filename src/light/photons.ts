@@ -6,6 +6,8 @@ export interface CavityMode {
   readonly fock: number;
   /** A unit vector, with one component for each axis of the dipole. */
   readonly polarization: readonly number[];
+  /** The time in which the photon number of the empty mode falls by a factor e. Without it, nothing is lost. */
+  readonly lifetime?: number | undefined;
 }
 
 /** One element ⟨upper|a†|lower⟩ of a mode. */
@@ -15,6 +17,18 @@ export interface Rung {
   readonly amplitude: number;
 }
 
+/** How many states a `PhotonSpace` would have, without listing them. */
+export function countPhotonStates(modes: readonly CavityMode[], most = Number.POSITIVE_INFINITY): number {
+  if (most === Number.POSITIVE_INFINITY) return modes.reduce((product, { fock }) => product * fock, 1);
+  const sum = (counts: number[]): number => counts.reduce((a, b) => a + b);
+  let byTotal = Array.from({ length: most + 1 }, (_, total) => Number(total === 0));
+  for (const { fock } of modes)
+    byTotal = byTotal.map((_, total, earlier) => sum(earlier.slice(Math.max(0, total + 1 - fock), total + 1)));
+  return sum(byTotal);
+}
+
+export const totalPhotons = (numbers: readonly number[]): number => numbers.reduce((sum, n) => sum + n, 0);
+
 /** The photon states that are kept. The last mode's number runs fastest. */
 export class PhotonSpace {
   /** The photon number of each mode, for each state. */
@@ -23,10 +37,13 @@ export class PhotonSpace {
   /** For each mode, the elements of its a†. */
   readonly ladders: readonly (readonly Rung[])[];
 
-  constructor(modes: readonly CavityMode[]) {
+  /** `most` limits the photons of all modes together. */
+  constructor(modes: readonly CavityMode[], most = Number.POSITIVE_INFINITY) {
     let occupations: number[][] = [[]];
     for (const { fock } of modes) {
-      occupations = occupations.flatMap((earlier) => Array.from({ length: fock }, (_, n) => [...earlier, n]));
+      occupations = occupations.flatMap((earlier) =>
+        Array.from({ length: Math.min(fock, most + 1 - totalPhotons(earlier)) }, (_, n) => [...earlier, n]),
+      );
     }
     this.occupations = occupations;
     this.energies = Float64Array.from(occupations, (numbers) =>

@@ -1,6 +1,136 @@
-import type { Trajectory, TrajectoryContext } from '../method.ts';
-import type { Mapping } from './mean-field.ts';
+import { brief, range } from '../../base/numbers.ts';
+import { project } from '../../electronic/amplitudes.ts';
+import type { Loss } from '../../electronic/dressing.ts';
+import { Diagonaliser } from '../../electronic/eigenbasis.ts';
+import { addProjector } from '../density-matrix.ts';
+import type { Steps, Trajectory, TrajectoryContext } from '../method.ts';
+import { type Mapping, MeanFieldTrajectory } from './mean-field.ts';
 
-export function lindbladTrajectory(_context: TrajectoryContext, _mapping: Mapping): Trajectory | undefined {
-  return undefined;
+/** The share of the ground state that loss may excite before that is reported. */
+const MOST_PUMPED = 0.01;
+
+/** matrix ← matrix†, at [i][j][re, im]. */
+function adjoin(matrix: Float64Array, n: number): void {
+  for (let i = 0; i < n; i++) {
+    for (let j = 0; j <= i; j++) {
+      const below = 2 * (i * n + j);
+      const above = 2 * (j * n + i);
+      const re = matrix[below];
+      const im = matrix[below + 1];
+      matrix[below] = matrix[above];
+      matrix[below + 1] = -matrix[above + 1];
+      matrix[above] = re;
+      matrix[above + 1] = -im;
+    }
+  }
+}
+
+const columnsOf = (matrix: Float64Array, n: number): Float64Array[] =>
+  range(n).map((j) => matrix.subarray(2 * n * j, 2 * n * (j + 1)));
+
+function conjugate(values: Float64Array): void {
+  for (let k = 1; k < values.length; k += 2) values[k] = -values[k];
+}
+
+/**
+ * A density matrix that obeys a Lindblad equation, and nuclei that feel −Tr(ρ∇V). It starts as z z† − zeroPoint · 1.
+ * The equation is linear, so with frozen nuclei the mean over a mapping's samples is its exact solution. Loss does not
+ * leave the identity alone, which is why the zero-point term is propagated too.
+ */
+class LindbladTrajectory extends MeanFieldTrajectory {
+  private readonly zeroPoint: number;
+  private readonly loss: Loss;
+  /** ρ in the working basis, column after column, so that each column is a vector of amplitudes. */
+  private readonly rho: Float64Array;
+  private readonly columns: readonly Float64Array[];
+  /** The same for ρ in a basis that is being read. */
+  private readonly rotated: Float64Array;
+  private readonly rotatedColumns: readonly Float64Array[];
+  /** Not the frame's own, whose last digits depend on when it was last used. */
+  private readonly polaritons: Diagonaliser;
+
+  constructor(context: TrajectoryContext, mapping: Mapping, zeroPoint: number, loss: Loss) {
+    super(context, mapping);
+    const { frame, store } = context;
+    const n = frame.size;
+    this.zeroPoint = zeroPoint;
+    this.loss = loss;
+    this.rho = store.floats('densityMatrix', 2 * n * n);
+    this.columns = columnsOf(this.rho, n);
+    this.rotated = store.scratch(2 * n * n);
+    this.rotatedColumns = columnsOf(this.rotated, n);
+    this.polaritons = new Diagonaliser(frame.hamiltonian, n, store.within('pumping'));
+  }
+
+  protected override prepare(): void {
+    super.prepare();
+    addProjector(this.amplitudes, 1, this.rho);
+    conjugate(this.rho);
+    for (const [j, column] of this.columns.entries()) column[2 * j] -= this.zeroPoint;
+  }
+
+  /** Half the loss, U ρ U† = U (U ρ)†, and the other half: second order, and completely positive at any step. */
+  protected override propagate(dt: number): void {
+    const { rho, columns, step, loss } = this;
+    loss.damp(rho, dt / 2);
+    for (let j = 0; j < columns.length; j++) step.propagate(columns[j], dt);
+    adjoin(rho, columns.length);
+    for (let j = 0; j < columns.length; j++) step.propagate(columns[j], dt);
+    loss.damp(rho, dt / 2);
+  }
+
+  protected override updateDensity(): void {
+    const { rho, density } = this;
+    for (let k = 0; k < density.length; k++) density[k] = rho[2 * k];
+  }
+
+  override *advance(): Steps {
+    yield* super.advance();
+    this.checkPumping();
+  }
+
+  /** Counter-rotating terms put photons into the ground state, and a jump that takes one leaves an excited state. */
+  private checkPumping(): void {
+    const { journal, clock } = this.context;
+    this.polaritons.reset();
+    if (this.loss.escapeRate(this.polaritons.rows()) * clock.time <= MOST_PUMPED) return;
+    journal.warn(
+      'lossPumps',
+      `Cavity loss would by now have excited over ${brief(100 * MOST_PUMPED)}% of the ground state, by taking its ` +
+        'virtual photons. That is an artefact of the Lindblad equation at this coupling. ' +
+        'Compare with a run from P0, or with cavity.rotatingWave: true.',
+    );
+  }
+
+  private rotate(basis: number): void {
+    const { rotated, rotatedColumns, projected } = this;
+    const vectors = this.context.frame.bases[basis].vectors();
+    rotated.set(this.rho);
+    for (let side = 0; side < 2; side++) {
+      for (const column of rotatedColumns) {
+        project(vectors, column, projected);
+        column.set(projected);
+      }
+      adjoin(rotated, rotatedColumns.length);
+    }
+  }
+
+  override populations(basis: number, out: Float64Array): void {
+    this.rotate(basis);
+    for (let i = 0; i < out.length; i++) out[i] = this.rotatedColumns[i][2 * i];
+  }
+
+  override densityMatrix(basis: number, out: Float64Array): void {
+    this.rotate(basis);
+    out.set(this.rotated);
+    conjugate(out);
+  }
+}
+
+/** The trajectory of a mapping in a lossy cavity; undefined if nothing is lost. */
+export function lindbladTrajectory(context: TrajectoryContext, mapping: Mapping): Trajectory | undefined {
+  const loss = context.system.dressing?.loss;
+  if (!loss) return undefined;
+  if (mapping.zeroPoint === undefined) throw new Error('Loss needs a mapping whose density has no preferred basis.');
+  return new LindbladTrajectory(context, mapping, mapping.zeroPoint, loss);
 }

@@ -23,13 +23,13 @@ export interface Mapping {
 
 /** Amplitudes that obey the Schrödinger equation, and nuclei that feel −Tr(ρ∇V). */
 export class MeanFieldTrajectory implements Trajectory {
-  private readonly context: TrajectoryContext;
+  protected readonly context: TrajectoryContext;
   private readonly mapping: Mapping;
-  private readonly step: QuasiDiabaticStep;
+  protected readonly step: QuasiDiabaticStep;
   private readonly everything: Wanted;
-  private readonly amplitudes: Float64Array;
-  private readonly density: Float64Array;
-  private readonly projected: Float64Array;
+  protected readonly amplitudes: Float64Array;
+  protected readonly density: Float64Array;
+  protected readonly projected: Float64Array;
 
   constructor(context: TrajectoryContext, mapping: Mapping) {
     const { frame, store } = context;
@@ -45,25 +45,37 @@ export class MeanFieldTrajectory implements Trajectory {
   *start(): Steps {
     const { frame, nuclei } = this.context;
     if (frame.start(nuclei.position, this.everything)) yield;
-    this.mapping.prepare(this.amplitudes);
+    this.prepare();
     this.updateForce();
   }
 
   *advance(): Steps {
     const { clock, nuclei } = this.context;
-    const { step, amplitudes, everything } = this;
+    const { step, everything } = this;
     const { dt } = clock;
     while (clock.tick()) {
       nuclei.kickAndDrift(dt);
       if (step.move(nuclei.position, everything)) yield;
-      step.propagate(amplitudes, dt);
+      this.propagate(dt);
       this.updateForce();
       nuclei.kick(dt);
     }
   }
 
-  private updateForce(): void {
+  protected prepare(): void {
+    this.mapping.prepare(this.amplitudes);
+  }
+
+  protected propagate(dt: number): void {
+    this.step.propagate(this.amplitudes, dt);
+  }
+
+  protected updateDensity(): void {
     this.mapping.density(this.amplitudes, this.density);
+  }
+
+  private updateForce(): void {
+    this.updateDensity();
     this.context.frame.force(this.density, 1, this.context.nuclei.force);
   }
 
