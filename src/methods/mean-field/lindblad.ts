@@ -48,6 +48,8 @@ class LindbladTrajectory extends MeanFieldTrajectory {
   private readonly rotatedColumns: readonly Float64Array[];
   /** Not the frame's own, whose last digits depend on when it was last used. */
   private readonly polaritons: Diagonaliser;
+  /** The integral along the path of the rate at which loss empties the ground state. It serves only a warning. */
+  private readonly pumped: Float64Array;
 
   constructor(context: TrajectoryContext, mapping: Mapping, zeroPoint: number, loss: Loss) {
     super(context, mapping);
@@ -60,6 +62,7 @@ class LindbladTrajectory extends MeanFieldTrajectory {
     this.rotated = store.scratch(2 * n * n);
     this.rotatedColumns = columnsOf(this.rotated, n);
     this.polaritons = new Diagonaliser(frame.hamiltonian, n, store.within('pumping'));
+    this.pumped = store.floats('pumped', 1);
   }
 
   protected override prepare(): void {
@@ -85,16 +88,18 @@ class LindbladTrajectory extends MeanFieldTrajectory {
   }
 
   override *advance(): Steps {
+    const { clock } = this.context;
+    const began = clock.time;
     yield* super.advance();
-    this.checkPumping();
+    this.checkPumping(clock.time - began);
   }
 
   /** Counter-rotating terms put photons into the ground state, and a jump that takes one leaves an excited state. */
-  private checkPumping(): void {
-    const { journal, clock } = this.context;
+  private checkPumping(elapsed: number): void {
     this.polaritons.reset();
-    if (this.loss.escapeRate(this.polaritons.rows()) * clock.time <= MOST_PUMPED) return;
-    journal.warn(
+    this.pumped[0] += elapsed * this.loss.escapeRate(this.polaritons.rows());
+    if (this.pumped[0] <= MOST_PUMPED) return;
+    this.context.journal.warn(
       'lossPumps',
       `Cavity loss would by now have excited over ${brief(100 * MOST_PUMPED)}% of the ground state, by taking its ` +
         'virtual photons. That is an artefact of the Lindblad equation at this coupling. ' +
