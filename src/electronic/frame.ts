@@ -56,6 +56,8 @@ export interface Frame {
   readonly eigenbasis: Eigenbasis;
   /** Set if a field acts on the amplitudes, beside `hamiltonian`. */
   readonly drive?: Drive;
+  /** Set if the working states are products of this frame's with photon states. */
+  readonly matter?: Frame;
 
   /** Begins a trajectory. */
   start(position: Float64Array, wanted: Wanted): boolean;
@@ -65,7 +67,10 @@ export interface Frame {
 
   /** V₀, without the harmonic wells of `Coordinates.frequencies`. */
   sharedEnergy(): number;
-  /** out = −shared · ∇V₀ − Tr(density ∇H). It throws if the density touches a derivative that was not asked for. */
+  /**
+   * out = −shared · ∇V₀ − Tr(density ∇H), with a field's −E·μ in H if `drive.pushesNuclei`. It throws if the density
+   * touches a derivative that was not asked for.
+   */
   force(density: Float64Array, shared: number, out: Float64Array): void;
   /** out −= Σ_axis Tr(weights[axis] ∇μ[axis]), where ∇μ is the derivative with the working states held fixed. */
   addDipoleForce(weights: Float64Array, out: Float64Array): void;
@@ -78,6 +83,8 @@ export interface FrameContext {
   readonly journal: Journal;
   /** Set by a dressing that needs the dipoles and their derivatives. */
   readonly dipoles?: boolean;
+  /** Set by one that may do without the derivatives, which it knows only once the method has been made. */
+  readonly needsDipoleForce?: () => boolean;
 }
 
 /** Ensemble populations, by label, at every output time. */

@@ -1,8 +1,17 @@
 import { kernels, scratchLength } from '../math/kernels.ts';
+import type { Drive } from './drive.ts';
 import type { Frame, Wanted } from './frame.ts';
 import type { Store } from './store.ts';
 
 export const QUASI_DIABATIC_PAPER = 'D. Hu, A. Mandal, B. M. Weight and P. Huo, J. Chem. Phys. 157, 194109 (2022)';
+
+/** Evolves the amplitudes if the laser shines during the step, and says whether it did. */
+function evolvedInField({ step, time }: Drive, amplitudes: Float64Array, dt: number, transposed: boolean): boolean {
+  step.place(time, dt);
+  if (!step.lit) return false;
+  step.evolve(amplitudes, transposed);
+  return true;
+}
 
 /**
  * The quasi-diabatic step (Hu, Mandal, Weight and Huo, J. Chem. Phys. 157, 194109 (2022), Eqs. 17, 21 and 43). Within
@@ -10,9 +19,11 @@ export const QUASI_DIABATIC_PAPER = 'D. Hu, A. Mandal, B. M. Weight and P. Huo, 
  * linearly. No derivative coupling enters, so a sharp crossing needs no short step.
  *
  * The orthonormalised overlap makes the old and the new states span one space, so we work in the new ones throughout.
+ * A laser acts within the step, which then runs from `dt` before the time of the last move up to that time.
  */
 export class QuasiDiabaticStep {
   private readonly frame: Frame;
+  private readonly drive: Drive | undefined;
   private readonly size: number;
   /** The Hamiltonian at the start of the step. */
   private readonly before: Float64Array;
@@ -22,17 +33,28 @@ export class QuasiDiabaticStep {
 
   constructor(frame: Frame, store: Store) {
     this.frame = frame;
+    this.drive = frame.drive;
     this.size = frame.size;
-    this.before = store.scratch(frame.size ** 2);
+    this.before = frame.drive?.step.startHamiltonian ?? store.scratch(frame.size ** 2);
     this.spare = store.scratch(frame.size ** 2 + 2 * frame.size);
     this.scratch = store.scratch(scratchLength.propagate(frame.size));
   }
 
-  /** Moves the frame to the end of the step. The caller must yield if this returns true. */
-  move(position: Float64Array, wanted: Wanted): boolean {
+  /**
+   * Moves the frame to the end of the step. The caller must yield if this returns true. A step that does not end at the
+   * clock's time, such as a trial step or one backwards, must give its own `time`.
+   */
+  move(position: Float64Array, wanted: Wanted, time?: number): boolean {
     kernels.copy(this.frame.hamiltonian.byteOffset, this.before.byteOffset, this.size * this.size);
     this.carried = this.frame.overlap === undefined;
-    return this.frame.move(position, wanted);
+    return this.drive ? this.moveDriven(this.drive, position, wanted, time) : this.frame.move(position, wanted);
+  }
+
+  private moveDriven(drive: Drive, position: Float64Array, wanted: Wanted, time: number | undefined): boolean {
+    drive.step.startDipoles.set(this.frame.dipoles as Float64Array);
+    const waiting = this.frame.move(position, wanted);
+    if (time !== undefined) drive.time = time;
+    return waiting;
   }
 
   /** Takes amplitudes from the start of the step, in the old working basis, to its end, in the new. */
@@ -43,11 +65,13 @@ export class QuasiDiabaticStep {
       kernels.copy(this.spare.byteOffset, amplitudes.byteOffset, 2 * this.size);
     }
     this.evolve(amplitudes, dt);
+    this.drive?.step.arrived.set(amplitudes);
   }
 
   /** Applies the step's propagator to amplitudes that are already in the new working basis. */
   evolve(amplitudes: Float64Array, dt: number): void {
     if (!this.carried) this.carry();
+    if (this.drive && evolvedInField(this.drive, amplitudes, dt, false)) return;
     const after = this.frame.hamiltonian.byteOffset;
     kernels.propagate(this.before.byteOffset, after, amplitudes.byteOffset, dt, this.size, this.scratch.byteOffset);
   }
@@ -55,27 +79,36 @@ export class QuasiDiabaticStep {
   /** Applies the transpose of that propagator, which for a real Hamiltonian is the same path walked backwards. */
   evolveTransposed(amplitudes: Float64Array, dt: number): void {
     if (!this.carried) this.carry();
+    if (this.drive && evolvedInField(this.drive, amplitudes, dt, true)) return;
     const after = this.frame.hamiltonian.byteOffset;
     kernels.propagate(after, this.before.byteOffset, amplitudes.byteOffset, dt, this.size, this.scratch.byteOffset);
   }
 
-  /** before ← Sᵀ before S */
+  /** Takes what was kept of the start of the step into the new working basis. */
   private carry(): void {
-    const { size: n, before, spare } = this;
-    const overlap = this.frame.overlap as Float64Array;
+    const { size: n, before } = this;
     // The mean energy is only a phase, and at −100 hartree it would cost the product two digits.
     let mean = 0;
     for (let i = 0; i < n; i++) mean += before[i * (n + 1)] / n;
     for (let i = 0; i < n; i++) before[i * (n + 1)] -= mean;
-    kernels.multiply(before.byteOffset, overlap.byteOffset, spare.byteOffset, n);
+    this.rotate(before, 0);
+    const dipoles = this.drive?.step.startDipoles;
+    if (dipoles) for (let at = 0; at < dipoles.length; at += n * n) this.rotate(dipoles, at);
+    this.carried = true;
+  }
+
+  /** A ← Sᵀ A S, for the symmetric matrix at `offset`. */
+  private rotate(matrices: Float64Array, offset: number): void {
+    const { size: n, spare } = this;
+    const overlap = this.frame.overlap as Float64Array;
+    kernels.multiply(matrices.byteOffset + 8 * offset, overlap.byteOffset, spare.byteOffset, n);
     for (let i = 0; i < n; i++) {
       for (let j = 0; j <= i; j++) {
         let sum = 0;
         for (let k = 0; k < n; k++) sum += overlap[k * n + i] * spare[k * n + j];
-        before[i * n + j] = sum;
-        before[j * n + i] = sum;
+        matrices[offset + i * n + j] = sum;
+        matrices[offset + j * n + i] = sum;
       }
     }
-    this.carried = true;
   }
 }

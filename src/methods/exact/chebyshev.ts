@@ -9,6 +9,9 @@ export interface BoundedOperator {
   readonly highest: number;
 }
 
+/** Makes a function that takes a wavefunction, in place, through the step of `dt` that begins at `from`. */
+export type Stepper = (dt: number) => (wavefunction: Float64Array, from: number) => void;
+
 /** J₀(x), J₁(x) and so on, for as long as they matter, by Miller's downward recurrence. */
 function besselSeries(x: number): Float64Array {
   const top = Math.ceil(x + 15 * Math.cbrt(x) + 6);
@@ -21,7 +24,11 @@ function besselSeries(x: number): Float64Array {
 }
 
 /** Gives a function that applies exp(−iH dt) in place, up to a global phase, to `length` / 2 complex amplitudes. */
-function chebyshevStep(hamiltonian: BoundedOperator, dt: number, length: number): (wavefunction: Float64Array) => void {
+export function chebyshevStep(
+  hamiltonian: BoundedOperator,
+  dt: number,
+  length: number,
+): (wavefunction: Float64Array) => void {
   const centre = (hamiltonian.highest + hamiltonian.lowest) / 2;
   const radius = (hamiltonian.highest - hamiltonian.lowest) / 2;
   const bessel = besselSeries(radius * dt);
@@ -53,19 +60,19 @@ function chebyshevStep(hamiltonian: BoundedOperator, dt: number, length: number)
 /** Propagates in place, pausing at the start and after every step. `output` is set where a row of the tables is due. */
 export function* evolve(
   wavefunction: Float64Array,
-  hamiltonian: BoundedOperator,
+  stepper: Stepper,
   time: TimeGrid,
   longestStep: number,
 ): Generator<{ now: number; output: number | undefined }, void, void> {
   yield { now: 0, output: 0 };
-  let prepared: { dt: number; advance: (wavefunction: Float64Array) => void } | undefined;
+  let prepared: { dt: number; advance: ReturnType<Stepper> } | undefined;
   for (let output = 1; output <= time.outputs; output++) {
     const interval = stepBefore(time, output) * stepsBefore(time, output);
     const steps = Math.ceil(interval / longestStep);
     const dt = interval / steps;
-    if (prepared?.dt !== dt) prepared = { dt, advance: chebyshevStep(hamiltonian, dt, wavefunction.length) };
+    if (prepared?.dt !== dt) prepared = { dt, advance: stepper(dt) };
     for (let step = 1; step <= steps; step++) {
-      prepared.advance(wavefunction);
+      prepared.advance(wavefunction, outputTime(time, output - 1) + (step - 1) * dt);
       yield { now: outputTime(time, output - 1) + step * dt, output: step === steps ? output : undefined };
     }
   }

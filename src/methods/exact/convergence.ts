@@ -11,6 +11,8 @@ import { movingStates } from './surfaces.ts';
 /** The largest difference in any population or observable, at any time, that counts as agreement; relative above 1. */
 const AGREEMENT = 5e-4;
 const MOST_COMPARISONS = 7;
+/** The phase of a laser in one substep on the first grid. It shrinks on later ones, so agreement covers it too. */
+const FIELD_PHASE = 0.8;
 
 function largestDifference(first: Solution, second: Solution): number {
   const tables = ({ populations, channels, observed }: Solution) => [
@@ -63,7 +65,8 @@ export function* solveToConvergence(
     requireFit(system, grid);
 
     const detail = solved < 2 || movingStates(system) ? 1 : finestReadout(system, grid);
-    const run = propagate(problem, packet, bases, plan, grid, detail, observer);
+    const fieldPhase = FIELD_PHASE * 0.7 ** solved;
+    const run = propagate(problem, packet, bases, plan, grid, { detail, fieldPhase }, observer);
     const [from, share] = [done, (1 - done) * (previous ? 0.9 : 0.2)];
     let outcome = run.next();
     for (; !outcome.done; outcome = run.next()) {

@@ -34,7 +34,7 @@ function packetOf({ initialNuclei: { gaussian } }: Problem): Gaussian {
   if (gaussian && pure) return gaussian;
   throw new InputError(
     'exact starts from one wavepacket: a Gaussian whose spreads in position and momentum multiply to ½. ' +
-      'Write nuclei: { gaussian: { position: ..., momentum: ..., sigma: ... } }.',
+      'Write nuclei: { gaussian: { position: ..., momentum: ..., sigma: ... } }, or give a `wigner` start at 0 K.',
     ['initial', 'nuclei'],
   );
 }
@@ -53,6 +53,7 @@ export const exact = defineSolver({
   papers: ['Tal-Ezer and Kosloff, J. Chem. Phys. 81, 3967 (1984)'],
   options: section({ grid: oneOrMany(axis, 2).optional() }),
   needs: [],
+  accepts: ['laser'],
   // Momenta come from a Fourier transform, which needs states that stay put.
   readings: ({ system }) => (movingStates(system) ? ['position', 'coherences'] : everyReading()),
   diagonalises: true,

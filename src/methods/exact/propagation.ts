@@ -2,7 +2,8 @@
 import { dot } from '../../math/symmetric.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
 import type { Observer, Problem, Solution } from '../method.ts';
-import { evolve } from './chebyshev.ts';
+import { chebyshevStep, evolve, type Stepper } from './chebyshev.ts';
+import { drivenStepper } from './driven.ts';
 import { densityAt, type Grid } from './grid.ts';
 import { type GridHamiltonian, gridHamiltonian } from './hamiltonian.ts';
 import { type Operator, REACH } from './kinetic.ts';
@@ -73,6 +74,14 @@ function lostProbability(grid: Grid, { links, matterStates: n, size }: Surfaces,
   return probability;
 }
 
+/** How finely one propagation is read in space, and follows a laser in time. */
+export interface Resolution {
+  /** As in `readoutOn`. */
+  readonly detail: number;
+  /** As in `drivenStepper`. */
+  readonly fieldPhase: number;
+}
+
 /** Yields the fraction done, and returns the solution or, as soon as there are any, the breaches. */
 export function* propagate(
   problem: Problem,
@@ -80,7 +89,7 @@ export function* propagate(
   bases: readonly number[],
   plan: readonly AxisPlan[],
   grid: Grid,
-  detail: number,
+  { detail, fieldPhase }: Resolution,
   observer: Observer | undefined,
 ): Generator<number, Solution | Breach[], void> {
   const { system, time, initialState } = problem;
@@ -92,10 +101,13 @@ export function* propagate(
   const populations = bases.map(() => new Float64Array((time.outputs + 1) * system.size));
   const observed = new Float64Array(observer?.cells ?? 0);
   const energy = expectation(hamiltonian.apply, wavefunction);
+  const stepper: Stepper = system.laser
+    ? drivenStepper(hamiltonian, surfaces, system.laser, fieldPhase, wavefunction.length)
+    : (dt) => chebyshevStep(hamiltonian, dt, wavefunction.length);
   let energyDrift = 0;
   let lost = 0;
 
-  for (const { now, output } of evolve(wavefunction, hamiltonian, time, longestStep(grid, hamiltonian))) {
+  for (const { now, output } of evolve(wavefunction, stepper, time, longestStep(grid, hamiltonian))) {
     const breaches = breachesOf(grid, plan, hamiltonian, wavefunction, now);
     if (breaches.length > 0) return breaches;
     const norm = dot(wavefunction, wavefunction);
@@ -118,7 +130,7 @@ export function* propagate(
     populations,
     ...(observer && { observed }),
     ...(system.matter.scattering && { channels: readout.channels(wavefunction) }),
-    energyDrift,
+    ...(!system.laser && { energyDrift }),
     warnings: lost > 1e-4 ? [crossing] : [],
   };
 }

@@ -23,6 +23,8 @@ export interface Surfaces {
   readonly energies: Float64Array;
   /** Its eigenvectors, at [point][state][working state]. */
   readonly vectors: Float64Array;
+  /** The matter's, at [point][axis][i][j]. Empty without a laser. */
+  readonly dipoles: Float64Array;
   /** By `BasisLabels.name`. */
   readonly bases: Readonly<Record<string, LocalBasis | undefined>>;
   /** For each axis, if the working states move. */
@@ -48,7 +50,7 @@ function diagonaliser(store: Store, matrix: Float64Array, n: number, vectors: Fl
 }
 
 function sample(system: System, grid: Grid, store: Store): Surfaces {
-  const { size, dressing, coordinates, matter } = system;
+  const { size, dressing, laser, coordinates, matter } = system;
   const { states: n, dipoleAxes } = matter.model ?? matter.source;
   const explicit = movingStates(system);
   const potential = explicit ? undefined : matter.model?.potential(store, new Journal());
@@ -61,6 +63,7 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
   const adiabatic = explicit ? undefined : dressing ? new Float64Array(grid.points * n * n) : vectors;
   const diagonaliseWhole = diagonaliser(store, dressed, size, vectors);
   const diagonaliseMatter = dressing && adiabatic && diagonaliser(store, bare, n, adiabatic);
+  const driven = new Float64Array(laser ? grid.points * dipoles.length : 0);
   const wavefunctions: Float64Array[] = [];
 
   for (let point = 0; point < grid.points; point++) {
@@ -70,16 +73,17 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
       shared += 0.5 * coordinates.masses[k] * ((coordinates.frequencies?.[k] ?? 0) * position[k]) ** 2;
     }
     if (potential) {
-      potential.evaluate(position, bare, dressing && dipoles);
+      potential.evaluate(position, bare, (dressing || laser) && dipoles);
       shared += potential.sharedEnergy(position);
     } else if (explicit) {
       const states = explicit.at(position);
       for (let i = 0; i < n; i++) bare[i * (n + 1)] = states.energies[i];
-      if (dressing) dipoles.set(states.dipoles);
+      if (dressing || laser) dipoles.set(states.dipoles);
       wavefunctions.push(states.wavefunctions);
     }
+    if (laser) driven.set(dipoles, point * dipoles.length);
     dressing?.dress(bare, dipoles, dressed);
-    if (!Number.isFinite(shared) || !dressed.every(Number.isFinite)) {
+    if (!Number.isFinite(shared) || !dressed.every(Number.isFinite) || !dipoles.every(Number.isFinite)) {
       throw new InputError(
         `The potential is not finite at (${position.join(', ')}) bohr. Give a grid whose range avoids that place.`,
         ['method'],
@@ -95,6 +99,7 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
     matterStates: n,
     energies,
     vectors,
+    dipoles: driven,
     bases: {
       diabatic: explicit ? undefined : { states: n, rows: undefined },
       adiabatic: { states: n, rows: adiabatic },

@@ -3,12 +3,22 @@ import type { Wanted } from '../../electronic/frame.ts';
 import { kernels } from '../../math/kernels.ts';
 import { transitionDensity } from '../../math/symmetric.ts';
 import type { Steps, TrajectoryContext } from '../method.ts';
+import { RadiativeTest } from './radiative.ts';
 import { normaliseDirection, payAlong, reverseAlong } from './rescale.ts';
 
-/** The eigenstate on which the nuclei move, and the hops that change it. It asks the source for no more than it uses. */
+/** What makes a method hop: the flux from the active state to the target, or the target's taking the lead. */
+export type HopCause = 'flux' | 'lead';
+
+/**
+ * The eigenstate on which the nuclei move, and the hops that change it. It asks the source for no more than it uses.
+ * Under a laser the surfaces are those without the field, and a hop that the field caused is free.
+ */
 export class ActiveSurface {
   /** The direction of the next change of momentum. */
   readonly direction: Float64Array;
+  /** Set under a laser. */
+  readonly radiative: RadiativeTest | undefined;
+  private readonly cause: HopCause;
   private readonly context: TrajectoryContext;
   private readonly active: Int32Array;
   private readonly density: Float64Array;
@@ -16,9 +26,12 @@ export class ActiveSurface {
   /** The state whose gradient alone `mask` asks for, or −1. */
   private masked = -1;
 
-  constructor(context: TrajectoryContext) {
+  constructor(context: TrajectoryContext, cause: HopCause = 'lead') {
     const { store, frame, nuclei } = context;
     this.context = context;
+    this.cause = cause;
+    if (frame.drive) frame.drive.pushesNuclei = false;
+    this.radiative = frame.drive && new RadiativeTest(frame, frame.drive, store);
     this.active = store.integers('activeState', 1);
     this.density = store.scratch(frame.size ** 2);
     this.direction = store.scratch(nuclei.size);
@@ -41,13 +54,17 @@ export class ActiveSurface {
   }
 
   updateForce(): void {
-    const { frame, nuclei } = this.context;
+    this.forceOf(this.state, this.context.nuclei.force);
+  }
+
+  forceOf(state: number, out: Float64Array): void {
+    const { frame } = this.context;
     kernels.stateDensity(
-      frame.eigenbasis.rows().byteOffset + 8 * frame.size * this.state,
+      frame.eigenbasis.rows().byteOffset + 8 * frame.size * state,
       this.density.byteOffset,
       frame.size,
     );
-    frame.force(this.density, 1, nuclei.force);
+    frame.force(this.density, 1, out);
   }
 
   /** Makes `state` active and takes its force, leaving the momentum alone. */
@@ -99,11 +116,33 @@ export class ActiveSurface {
     this.direction.set(this.context.nuclei.momentum);
   }
 
+  /** Whether the field, more than the nuclei, caused a hop to `target` in the last step. */
+  isRadiative(target: number): boolean {
+    const { radiative, state } = this;
+    if (!radiative?.measure()) return false;
+    return this.cause === 'flux' ? radiative.drivesFlux(state, target) : radiative.drivesLead(state, target);
+  }
+
+  /** Hops to `target` and leaves the momentum alone. */
+  *hopFreely(target: number, radiative: boolean): Steps {
+    const { journal } = this.context;
+    if (radiative) journal.count('hops', 'radiative');
+    journal.hop(this.state, target, 'accepted');
+    yield* this.enter(target);
+  }
+
+  /** Hops freely if the field caused the hop, and otherwise as `attemptPaidHop` does. Returns whether it hopped. */
+  *attemptHop(target: number, reverse: boolean): Steps<boolean> {
+    if (!this.isRadiative(target)) return yield* this.attemptPaidHop(target, reverse);
+    yield* this.hopFreely(target, true);
+    return true;
+  }
+
   /**
    * Hops to `target` if the motion along `direction` can pay for it; otherwise reverses that motion, or keeps it.
    * Returns whether it hopped.
    */
-  *attemptHop(target: number, reverse: boolean): Steps<boolean> {
+  *attemptPaidHop(target: number, reverse: boolean): Steps<boolean> {
     const { nuclei, journal } = this.context;
     const { direction } = this;
     let aimed = normaliseDirection(nuclei, direction);

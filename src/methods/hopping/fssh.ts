@@ -1,64 +1,55 @@
-import type { z } from 'zod';
-import { InputError } from '../../base/errors.ts';
 import { expand, population, project, setToState, stateOverlap } from '../../electronic/amplitudes.ts';
+import type { Wanted } from '../../electronic/frame.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
 import { kernels } from '../../math/kernels.ts';
-import { choice, quantity, section } from '../../options/fields.ts';
 import { addProjector } from '../density-matrix.ts';
 import { defineMethod, everyReading, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
 import { ActiveSurface } from './active-surface.ts';
 import { energyDecoherence } from './decoherence.ts';
 import { EigenstateTracker } from './eigenstate-tracker.ts';
 import { FewestSwitches } from './fewest-switches.ts';
-
-const options = section({
-  estimator: choice(
-    ['mixed', 'active', 'amplitudes'],
-    'Populations from the active state, from the amplitudes, or from the active state with the coherences of the amplitudes.',
-  ).default('mixed'),
-  rescale: choice(
-    ['coupling', 'velocity'],
-    'The direction in which a hop changes the momentum. By default the coupling vector, or the velocity where the source has no couplings.',
-  ).optional(),
-  frustrated: choice(
-    ['keep', 'reverse'],
-    'What a hop that lacks the energy does to the momentum in that direction.',
-  ).default('keep'),
-  decoherence: choice(['none', 'energy'], 'The decoherence correction.').default('none'),
-  decoherenceEnergy: quantity('energy', 'The constant C of the energy-based correction.', 'positive').default(0.1),
-});
-
-type Options = z.output<typeof options>;
+import { type FsshOptions, fsshOptions, settleFssh } from './fssh-options.ts';
+import { OverlapDecoherence } from './overlap-decoherence.ts';
 
 class FsshTrajectory implements Trajectory {
-  private readonly options: Options;
+  private readonly options: FsshOptions;
   private readonly context: TrajectoryContext;
   private readonly step: QuasiDiabaticStep;
   private readonly surface: ActiveSurface;
   private readonly tracker: EigenstateTracker;
   private readonly switches: FewestSwitches;
+  private readonly packets: OverlapDecoherence | undefined;
+  /** Set if a step needs more than the active gradient. */
+  private readonly everyGradient: Wanted | undefined;
   /** In the working basis. */
   private readonly amplitudes: Float64Array;
   /** The amplitudes of the eigenstates, at the two ends of a step. */
   private readonly before: Float64Array;
   private readonly after: Float64Array;
 
-  constructor(options: Options, context: TrajectoryContext) {
+  constructor(options: FsshOptions, context: TrajectoryContext) {
     const { frame, store } = context;
     this.options = options;
     this.context = context;
     this.step = new QuasiDiabaticStep(frame, store);
-    this.surface = new ActiveSurface(context);
+    this.surface = new ActiveSurface(context, 'flux');
     this.tracker = new EigenstateTracker(frame, store);
     this.switches = new FewestSwitches(context, this.step, this.tracker);
     this.amplitudes = store.floats('amplitudes', 2 * frame.size);
     this.before = store.scratch(2 * frame.size);
     this.after = store.floats('eigenstateAmplitudes', 2 * frame.size);
+    if (options.decoherence !== 'overlap') return;
+    this.packets = new OverlapDecoherence(context, this.surface, {
+      width: options.decoherenceWidth,
+      threshold: options.decoherenceOverlap,
+      conserving: options.rescale !== 'none',
+    });
+    this.everyGradient = new Uint8Array(frame.size ** 2).map((_, k) => Number(k % (frame.size + 1) === 0));
   }
 
   *start(): Steps {
     const { frame, nuclei, random, initialState } = this.context;
-    if (frame.start(nuclei.position, this.surface.gradientOf(initialState.state))) yield;
+    if (frame.start(nuclei.position, this.everyGradient ?? this.surface.gradientOf(initialState.state))) yield;
     setToState(frame.bases[initialState.basis].vectors(), initialState.state, this.amplitudes);
     project(frame.eigenbasis.vectors(), this.amplitudes, this.after);
     let state = 0;
@@ -68,11 +59,12 @@ class FsshTrajectory implements Trajectory {
     }
     this.switches.reset();
     yield* this.surface.enter(state);
+    this.packets?.start(this.after);
   }
 
   *advance(): Steps {
     const { clock, frame, nuclei } = this.context;
-    const { step, surface, tracker, amplitudes, before, after } = this;
+    const { step, surface, tracker, amplitudes, before, after, packets, everyGradient } = this;
     const { dt } = clock;
     const decoheres = this.options.decoherence === 'energy';
     while (clock.tick()) {
@@ -80,7 +72,7 @@ class FsshTrajectory implements Trajectory {
       tracker.remember();
       kernels.copy(after.byteOffset, before.byteOffset, after.length);
       nuclei.kickAndDrift(dt);
-      if (step.move(nuclei.position, surface.gradientOf(active))) yield;
+      if (step.move(nuclei.position, everyGradient ?? surface.gradientOf(active))) yield;
       step.propagate(amplitudes, dt);
       project(frame.eigenbasis.vectors(), amplitudes, after);
       const staying = tracker.successor(active);
@@ -88,19 +80,26 @@ class FsshTrajectory implements Trajectory {
       if (staying === active) surface.updateForce();
       else yield* surface.relabel(staying);
       nuclei.kick(dt);
-      if (target !== staying) yield* this.hop(target);
+      packets?.follow(after, tracker, dt);
+      if (target !== staying) {
+        yield* this.hop(target);
+        if (surface.state === target) packets?.hopped(after, staying);
+      }
       if (decoheres) this.decohere(dt);
+      else if (packets?.collapse(after)) expand(frame.eigenbasis.vectors(), after, amplitudes);
     }
   }
 
   private *hop(target: number): Steps {
     const { surface, options } = this;
+    const radiative = surface.isRadiative(target);
+    if (radiative || options.rescale === 'none') return yield* surface.hopFreely(target, radiative);
     const reverse = options.frustrated === 'reverse';
     // A hop beyond the whole kinetic energy fails in any direction, so no coupling need be computed for it.
     const hopeless = !reverse && surface.gapTo(target) > this.context.nuclei.kineticEnergy();
     if (options.rescale === 'velocity' || hopeless) surface.aimAlongVelocity();
     else yield* surface.aimAlongCoupling(target);
-    yield* surface.attemptHop(target, reverse);
+    yield* surface.attemptPaidHop(target, reverse);
   }
 
   private decohere(dt: number): void {
@@ -179,17 +178,10 @@ export const fssh = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'overlaps'],
+  accepts: ['laser'],
   diagonalises: true,
-  options,
-  settle(options, { system }) {
-    const hasCouplings = system.gives.includes('couplings');
-    if (options.rescale === 'coupling' && !hasCouplings) {
-      throw new InputError('this source gives no couplings to rescale along. Use rescale: velocity.', [
-        'method',
-        'rescale',
-      ]);
-    }
-    return { ...options, rescale: options.rescale ?? (hasCouplings ? 'coupling' : 'velocity') };
-  },
+  options: fsshOptions,
+  settle: settleFssh,
+  conservesEnergy: ({ rescale }) => rescale !== 'none',
   trajectory: (options, context) => new FsshTrajectory(options, context),
 });

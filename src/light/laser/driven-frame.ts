@@ -1,0 +1,139 @@
+import { type Drive, DrivenStep, type Laser } from '../../electronic/drive.ts';
+import type { Basis, Eigenbasis, Frame, FrameContext, System, Wanted } from '../../electronic/frame.ts';
+import type { Inbox } from '../../electronic/inbox.ts';
+import type { Journal } from '../../electronic/journal.ts';
+
+/** Any frame under a laser. Its Hamiltonian and eigenstates stay those without the field. */
+export class DrivenFrame implements Frame, Drive {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap: Float64Array | undefined;
+  readonly dipoles: Float64Array;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Eigenbasis;
+  readonly drive: Drive = this;
+  readonly laser: Laser;
+  readonly step: DrivenStep;
+  pushesNuclei = true;
+  private readonly undriven: Frame;
+  /** The frame whose dipoles the field acts on: in a cavity, that of the molecule. */
+  private readonly molecule: Frame;
+  private readonly inbox: Inbox;
+  private readonly journal: Journal;
+  private readonly now: Float64Array;
+  private readonly field: Float64Array;
+  private readonly weights: Float64Array;
+
+  constructor(system: System, laser: Laser, context: FrameContext) {
+    const { store } = context;
+    const undriven = system.frame(
+      system.dressing ? context : { ...context, dipoles: true, needsDipoleForce: () => this.pushesNuclei },
+    );
+    this.undriven = undriven;
+    this.molecule = undriven.matter ?? undriven;
+    const { dipoles } = this.molecule;
+    if (!dipoles) throw new Error('A laser needs a frame with dipoles.');
+    this.size = undriven.size;
+    this.hamiltonian = undriven.hamiltonian;
+    this.overlap = undriven.overlap;
+    this.dipoles = undriven.matter ? store.floats('drivenDipoles', laser.axes * this.size ** 2) : dipoles;
+    this.bases = undriven.bases;
+    this.eigenbasis = undriven.eigenbasis;
+    this.laser = laser;
+    this.step = new DrivenStep(laser, this.hamiltonian, this.dipoles, this.size, store);
+    this.inbox = context.inbox;
+    this.journal = context.journal;
+    this.now = store.floats('fieldTime', 1);
+    this.field = store.scratch(laser.axes);
+    this.weights = store.scratch(dipoles.length);
+  }
+
+  get time(): number {
+    return this.now[0];
+  }
+
+  set time(time: number) {
+    this.now[0] = time;
+  }
+
+  start(position: Float64Array, wanted: Wanted): boolean {
+    return this.arrive(this.undriven.start(position, wanted));
+  }
+
+  move(position: Float64Array, wanted: Wanted): boolean {
+    return this.arrive(this.undriven.move(position, wanted));
+  }
+
+  fetch(wanted: Wanted): boolean {
+    return this.undriven.fetch(wanted);
+  }
+
+  private arrive(waiting: boolean): boolean {
+    this.time = this.journal.clock.time;
+    if (this.molecule === this.undriven) return waiting;
+    if (waiting) this.inbox.afterwards(this.spreadDipoles.bind(this));
+    else this.spreadDipoles();
+    return waiting;
+  }
+
+  /** dipoles = μ ⊗ 1 */
+  private spreadDipoles(): void {
+    const own = this.molecule.dipoles as Float64Array;
+    const photonStates = this.size / this.molecule.size;
+    for (let element = 0; element < own.length; element++) {
+      const block = this.blockOf(element);
+      for (let k = 0; k < photonStates; k++) this.dipoles[block + k * (this.size + 1)] = own[element];
+    }
+  }
+
+  /** Where the block of photon states begins that belongs to an element [axis][i][j] of the matter. */
+  private blockOf(element: number): number {
+    const n = this.molecule.size;
+    return (Math.floor(element / n) * this.size + (element % n)) * (this.size / n);
+  }
+
+  /** The trace over photons of that block of `matrices`. */
+  private traced(matrices: Float64Array, element: number): number {
+    const block = this.blockOf(element);
+    let sum = 0;
+    for (let k = 0; k * this.molecule.size < this.size; k++) sum += matrices[block + k * (this.size + 1)];
+    return sum;
+  }
+
+  sharedEnergy(): number {
+    return this.undriven.sharedEnergy();
+  }
+
+  force(density: Float64Array, shared: number, out: Float64Array): void {
+    const { laser, time, field, weights } = this;
+    this.undriven.force(density, shared, out);
+    if (!this.pushesNuclei || !laser.shines(time, time)) return;
+    laser.field(time, field);
+    const elements = this.molecule.size ** 2;
+    for (let element = 0; element < elements; element++) {
+      const reduced = this.traced(density, element);
+      for (let axis = 0; axis < field.length; axis++) weights[axis * elements + element] = -field[axis] * reduced;
+    }
+    this.molecule.addDipoleForce(weights, out);
+    if (laser.fastest * Math.abs(this.step.duration) > Math.PI / 2 && time !== 0) this.warnOfLongStep();
+  }
+
+  /** The force is sampled once a step, and its product with a coherence oscillates at twice the carrier. */
+  private warnOfLongStep(): void {
+    const { startDipoles } = this.step;
+    let constant = true;
+    for (let k = 0; k < startDipoles.length; k++) constant &&= startDipoles[k] === this.dipoles[k];
+    if (constant) return;
+    this.journal.warn(
+      'laserStep',
+      'The nuclei take fewer than four steps in a period of the laser, too few to follow its force. ' +
+        `Take a time.step below ${(Math.PI / 2 / this.laser.fastest).toPrecision(2)} au.`,
+    );
+  }
+
+  addDipoleForce(weights: Float64Array, out: Float64Array): void {
+    for (let element = 0; element < this.weights.length; element++)
+      this.weights[element] = this.traced(weights, element);
+    this.molecule.addDipoleForce(this.weights, out);
+  }
+}

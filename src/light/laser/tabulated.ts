@@ -1,0 +1,55 @@
+// A field that the user gives point by point.
+import { fileError } from '../../base/errors.ts';
+import { type NumberTable, requireRising } from '../../formats/table.ts';
+import { Spline } from '../../math/spline.ts';
+import type { Pulse } from './pulses.ts';
+
+/** The largest second difference between rows, as a share of the peak: that of a cosine with six rows in a period. */
+const ROUGHEST = 1.001;
+const UNIT_WEIGHT = Float64Array.of(1);
+
+/** A cubic spline through a table of time and field, whose units have the given sizes. */
+export function tabulatedPulse(
+  table: NumberTable,
+  units: { time: number; field: number },
+  polarization: readonly number[],
+): Pulse {
+  const { file, rows, lines } = table;
+  if (rows[0].length !== 2) {
+    const found = `a field has 2 columns, but this has ${rows[0].length}.`;
+    throw fileError(file, lines[0], `${found} Give a time and a field on each row, and a pulse for each polarization.`);
+  }
+  requireRising(table, 'time');
+  const times = Float64Array.from(rows, ([time]) => time * units.time);
+  const fields = Float64Array.from(rows, ([, field]) => field * units.field);
+  const peak = fields.reduce((most, field) => Math.max(most, Math.abs(field)), 0);
+  if (rows.length < 4 || peak === 0) {
+    throw fileError(file, undefined, 'a field needs four rows or more, and a value other than zero. Add rows.');
+  }
+  const spline = new Spline(times, fields);
+  const value = new Float64Array(1);
+  const valueAt = (time: number): number => {
+    spline.evaluate(spline.locate(time), time, 0, value);
+    return value[0];
+  };
+  let curvature = 0;
+  for (let k = 1; k < times.length - 1; k++) {
+    const [before, after] = [times[k] - times[k - 1], times[k + 1] - times[k]];
+    const bend = Math.abs((fields[k + 1] - fields[k]) / after - (fields[k] - fields[k - 1]) / before);
+    if (bend * Math.max(before, after) > ROUGHEST * peak) {
+      const cause = 'the field changes too sharply here to be interpolated.';
+      throw fileError(file, lines[k], `${cause} Give at least ten rows in each period, and smooth any jump.`);
+    }
+    curvature = Math.max(curvature, (2 * bend) / (before + after));
+  }
+  return {
+    polarization,
+    first: spline.first,
+    last: spline.last,
+    fastest: Math.max(Math.sqrt(curvature / peak), Math.PI / (spline.last - spline.first)),
+    // The spline overshoots its points a little.
+    strongest: 1.5 * peak,
+    value: valueAt,
+    slope: (time) => spline.weightedSlope(spline.locate(time), time, 0, UNIT_WEIGHT, 1),
+  };
+}

@@ -1,0 +1,45 @@
+import type { z } from 'zod';
+import { InputError } from '../../base/errors.ts';
+import { choice, quantity, real, section } from '../../options/fields.ts';
+import type { Problem } from '../method.ts';
+
+/** States × coordinates, which sets the memory of the overlap correction's packets. */
+const MOST_PACKET_COORDINATES = 100_000;
+
+export const fsshOptions = section({
+  estimator: choice(
+    ['mixed', 'active', 'amplitudes'],
+    'Populations from the active state, from the amplitudes, or from the active state with the coherences of the amplitudes.',
+  ).default('mixed'),
+  rescale: choice(
+    ['coupling', 'velocity', 'none'],
+    'The direction in which a hop changes the momentum. By default the coupling vector, or the velocity where the source has no couplings. With `none`, every hop is accepted and energy is not conserved.',
+  ).optional(),
+  frustrated: choice(
+    ['keep', 'reverse'],
+    'What a hop that lacks the energy does to the momentum in that direction.',
+  ).default('keep'),
+  decoherence: choice(['none', 'energy', 'overlap'], 'The decoherence correction.').default('none'),
+  decoherenceEnergy: quantity('energy', 'The constant C of the energy-based correction.', 'positive').default(0.1),
+  decoherenceWidth: quantity('length', 'The spread σ of the packets of the overlap correction.', 'positive').default(
+    0.5,
+  ),
+  decoherenceOverlap: real('The overlap below which that correction drops a packet.', 'positive').default(1e-8),
+});
+
+export type FsshOptions = z.output<typeof fsshOptions>;
+
+export function settleFssh(options: FsshOptions, { system }: Problem): FsshOptions {
+  const hasCouplings = system.gives.includes('couplings');
+  const refuse = (message: string, key: keyof FsshOptions): never => {
+    throw new InputError(message, ['method', key]);
+  };
+  if (options.rescale === 'coupling' && !hasCouplings)
+    refuse('this source gives no couplings to rescale along. Use rescale: velocity.', 'rescale');
+  if (options.decoherenceOverlap >= 1) refuse('no overlap is above 1. Give a value below 1.', 'decoherenceOverlap');
+  if (options.decoherence === 'overlap' && system.size * system.coordinates.masses.length > MOST_PACKET_COORDINATES) {
+    const cause = `the overlap correction holds at most ${MOST_PACKET_COORDINATES} states × coordinates.`;
+    refuse(`${cause} Use fewer, or decoherence: energy.`, 'decoherence');
+  }
+  return { ...options, rescale: options.rescale ?? (hasCouplings ? 'coupling' : 'velocity') };
+}
