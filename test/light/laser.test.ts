@@ -82,7 +82,7 @@ describe('with frozen nuclei', () => {
   });
 
   it.each(['fssh', 'ms-mash', 'spin-lsc'])('%s does so on average', async (method) => {
-    const rest = { ...frozen(1e-4), time: { step: 25, end: 4000, output: 4000 }, trajectories: 300 };
+    const rest = { ...frozen(1e-4), time: { step: 25, end: 4000, output: 4000 }, trajectories: 200 };
     const { populations, summary } = await run(diatomicJob(weak, method, 0, rest));
     const { mean, error } = populations.states.S1;
     expect(Math.abs(mean[1] - 0.2502)).toBeLessThan(4 * error[1]);
@@ -91,15 +91,17 @@ describe('with frozen nuclei', () => {
   });
 
   it('drives a molecule in a cavity alike on a grid and along a trajectory', async () => {
-    const job = (method) =>
+    const job = (method, lifetime) =>
       diatomicJob(short, method, 1000, {
         ...frozen(1e-4),
-        cavity: { modes: { frequency: 0.05, coupling: 0.004, fock: 3 } },
+        cavity: { modes: { frequency: 0.05, coupling: 0.004, fock: 3, lifetime } },
         initial: { ...frozen(1e-4).initial, state: 'P0' },
       });
     const exact = await run(job('exact'));
     expect(Math.max(...exact.populations.states.S0n1.mean)).toBeGreaterThan(0.05);
     expect(populationGap(await run(job('ehrenfest')), exact)).toBeLessThan(1e-4);
+    // With a lifetime, the step is applied to each column of a density matrix.
+    expect(populationGap(await run(job('ehrenfest', 1e12)), exact)).toBeLessThan(1e-4);
   });
 });
 

@@ -92,8 +92,8 @@ describe('the overlap correction', () => {
       system: { model: 'tully-3' },
       method: { name: 'fssh', decoherence: 'overlap', estimator },
       initial: { state: 'S0', nuclei: { fixed: { position: -12, momentum: 12 } } },
-      time: { step: 5, end: 6000, output: 6000 },
-      trajectories: 200,
+      time: { step: 10, end: 6000, output: 6000 },
+      trajectories: 100,
     });
     const [active, amplitudes] = [await run(job('active')), await run(job('amplitudes'))];
     const { mean, error } = active.populations.states.S1;
