@@ -35,14 +35,17 @@ export class SourceFrame implements Frame {
   private readonly diabats: Float64Array;
   private readonly product: Float64Array;
   private readonly derivatives: Derivatives;
+  private readonly needsDipoleForce: FrameContext['needsDipoleForce'];
 
-  constructor(source: Source, coordinates: number, { store, inbox, journal, dipoles }: FrameContext) {
+  constructor(source: Source, coordinates: number, context: FrameContext) {
+    const { store, inbox, journal, dipoles } = context;
     const n = source.states;
     const axes = dipoles ? source.dipoleAxes : 0;
     this.size = n;
     this.source = source;
     this.inbox = inbox;
     this.journal = journal;
+    this.needsDipoleForce = context.needsDipoleForce;
     this.slot = inbox.slot(source);
     this.position = store.floats('sourcePosition', coordinates);
     this.energies = store.floats('energies', n);
@@ -96,7 +99,7 @@ export class SourceFrame implements Frame {
       overlapWith: handle,
       ...this.derivatives.missing(wanted),
       dipoles,
-      dipoleDerivatives: dipoles,
+      dipoleDerivatives: dipoles && (this.needsDipoleForce?.() ?? true),
     };
   }
 

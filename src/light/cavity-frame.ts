@@ -23,7 +23,7 @@ export class CavityFrame implements Frame {
   readonly dipoles = undefined;
   readonly bases: readonly Basis[];
   readonly eigenbasis: Diagonaliser;
-  private readonly matter: Frame;
+  readonly matter: Frame;
   private readonly light: PauliFierz;
   private readonly inbox: Inbox;
   /** Every polariton mixes all the states of the matter. */

@@ -2,10 +2,11 @@ import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
 import type { BasisLabels, PopulationLookup, System } from '../electronic/frame.ts';
-import { count, exactlyOne, flag, list, oneOrMany, quantity, real, section } from '../options/fields.ts';
+import { count, exactlyOne, flag, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { CavityFrame } from './cavity-frame.ts';
 import { PauliFierz } from './pauli-fierz.ts';
 import { type CavityMode, countPhotonStates, totalPhotons } from './photons.ts';
+import { polarizationOption, unitPolarization } from './polarization.ts';
 
 /** The dressed Hamiltonian is a dense matrix, which every step multiplies or diagonalises. */
 const MOST_STATES = 1024;
@@ -23,9 +24,7 @@ const modeOptions = section({
     1,
     MOST_STATES,
   ).optional(),
-  polarization: list(real('A component.'), 1, 3)
-    .describe('The direction of the field, as [x, y, z]; its length is ignored. Molecules need it.')
-    .optional(),
+  polarization: polarizationOption,
   lifetime: quantity(
     'time',
     'The time in which the empty mode loses all but 1/e of its photons.',
@@ -49,26 +48,13 @@ export const cavityOptions = section({
 
 export type CavityOptions = z.output<typeof cavityOptions>;
 
-function unitPolarization(given: readonly number[] | undefined, axes: number, mode: number): number[] {
-  const key = ['cavity', 'modes', mode, 'polarization'];
-  const polarization = given ?? (axes === 1 ? [1] : []);
-  if (polarization.length !== axes) {
-    const remedy =
-      axes === 1 ? 'Leave the polarization out.' : `Give ${axes} components, as in polarization: [0, 0, 1].`;
-    throw new InputError(`this system's dipole has ${axes === 1 ? 'one axis' : `${axes} axes`}. ${remedy}`, key);
-  }
-  const length = Math.hypot(...polarization);
-  if (length === 0) throw new InputError('a zero vector has no direction. Make a component non-zero.', key);
-  return polarization.map((component) => component / length);
-}
-
 /** The modes as the Hamiltonian takes them, for matter whose dipole has `axes` axes. */
 export function cavityModes({ modes, photons }: CavityOptions, axes: number): CavityMode[] {
   return modes.map(({ frequency, coupling, lambda = 0, fock, polarization, lifetime }, m) => ({
     frequency,
     coupling: coupling ?? lambda * Math.sqrt(frequency / 2),
     fock: fockOf(fock, photons),
-    polarization: unitPolarization(polarization, axes, m),
+    polarization: unitPolarization(polarization, axes, ['cavity', 'modes', m, 'polarization']),
     lifetime,
   }));
 }

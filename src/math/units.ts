@@ -11,6 +11,8 @@ export const ANGSTROM = 1 / 0.529177210903;
 export const DALTON = 1822.888486209;
 export const DEBYE = 0.393430269519;
 const VOLT_PER_METRE = 1 / 5.14220674763e11;
+/** The atomic unit is the intensity ½ ε₀ c E² of a wave of unit amplitude. */
+const WATT_PER_CM2 = (1e4 * VOLT_PER_METRE ** 2) / (0.5 * 8.8541878128e-12 * 299792458);
 
 const energies = {
   hartree: 1,
@@ -30,6 +32,7 @@ const UNITS = {
   mass: { amu: DALTON, dalton: DALTON, Da: DALTON },
   dipole: { debye: DEBYE },
   field: { 'V/m': VOLT_PER_METRE, 'V/nm': 1e9 * VOLT_PER_METRE, 'V/angstrom': 1e10 * VOLT_PER_METRE },
+  intensity: { 'W/cm2': WATT_PER_CM2, 'GW/cm2': 1e9 * WATT_PER_CM2, 'TW/cm2': 1e12 * WATT_PER_CM2 },
   rate: { 'fs-1': 1 / FEMTOSECOND, 'ps-1': 1e-3 / FEMTOSECOND },
   angle: { rad: 1, degree: Math.PI / 180 },
   /** Momenta, force constants and the like, which are given in atomic units only. */

@@ -3,9 +3,9 @@ import type { DiabaticModel, Potential } from '../electronic/matter.ts';
 /** Writes the whole diabatic matrix at [i][j], and its gradient at [coordinate][i][j]. */
 export type Surfaces = (position: Float64Array, matrix: Float64Array, gradient: Float64Array) => void;
 
-class DensePotential implements Potential {
+export class DensePotential implements Potential {
   private readonly surfaces: Surfaces;
-  private readonly gradient: Float64Array;
+  protected readonly gradient: Float64Array;
 
   constructor(surfaces: Surfaces, gradient: Float64Array) {
     this.surfaces = surfaces;

@@ -1,4 +1,5 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
+import { alkaliHalide } from './alkali-halide.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
 import { lvc } from './lvc/index.ts';
@@ -24,5 +25,6 @@ export const models: readonly MatterDefinition[] = [
   ...vibronicPresets,
   lvc,
   ...morseModels,
+  alkaliHalide,
   ...userModels,
 ];
