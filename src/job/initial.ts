@@ -3,15 +3,17 @@ import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { suggest } from '../base/nearest.ts';
 import type { System } from '../electronic/frame.ts';
+import { collectiveStart } from '../light/collective/labels.ts';
 import type { Problem, StateIndex } from '../methods/method.ts';
 import { section, text } from '../options/fields.ts';
 import type { Plan } from '../run/plan.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution, nucleiOptions } from '../sampling/start.ts';
+import { independentCopies } from './molecules.ts';
 
 export const initialOptions = section({
   state: text(
-    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton. `selected` takes it from each sample of a file.',
+    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton; with `molecules`, S1m0 is one molecule, S1bright all in phase, and LP or UP a polariton. `selected` takes it from each sample of a file.',
   ),
   nuclei: nucleiOptions,
 });
@@ -55,6 +57,12 @@ function selectedStates(labels: readonly string[] | undefined, system: System): 
 }
 
 export function buildStart(initial: Initial, system: System): Pick<Problem, 'initialState' | 'initialNuclei'> {
+  if (system.molecules) {
+    return {
+      initialState: collectiveStart(initial.state, system.molecules, system.bases),
+      initialNuclei: independentCopies(nuclearDistribution(initial.nuclei, system.matter), system.molecules.count),
+    };
+  }
   const initialNuclei = buildNuclei({ initial }, system);
   if (!isSelected(initial)) return { initialState: findState(initial.state, system), initialNuclei };
   const states = selectedStates(initialNuclei.selected, system);
@@ -65,9 +73,10 @@ export function buildStart(initial: Initial, system: System): Pick<Problem, 'ini
 }
 
 /** Refuses a plan with more trajectories than samples, and otherwise gives the warnings about its start. */
-export function reviewStart({ problem: { initialNuclei }, trajectories }: Plan): readonly string[] {
+export function reviewStart({ problem: { initialNuclei, system }, trajectories }: Plan): readonly string[] {
   const { count = Infinity, warnings = [] } = initialNuclei;
   if (trajectories <= count) return warnings;
-  const cause = `the file of samples gives ${count} starts, too few for ${trajectories} trajectories.`;
+  const each = system.molecules ? ` of ${system.molecules.count} molecules` : '';
+  const cause = `the file of samples gives ${count} starts${each}, too few for ${trajectories} trajectories.`;
   throw new InputError(`${cause} Set trajectories to ${count} or fewer, or draw more samples.`, ['trajectories']);
 }

@@ -1,0 +1,15 @@
+# A thousand Shin-Metiu molecules that share one photon of a lossy cavity, by Ehrenfest dynamics.
+# The coupling, the lifetime and the disorder are stand-ins.
+system: { model: shin-metiu, states: 2 }
+cavity:
+  modes:
+    - { frequency: 0.1, coupling: 0.001, lifetime: 30 fs }
+  rotatingWave: true
+  selfEnergy: false
+molecules: { count: 1000, orientation: random, disorder: 0.05 eV }
+method: ehrenfest
+initial:
+  state: UP
+  nuclei: { gaussian: { position: -4, momentum: 0, sigma: 0.15 } }
+time: { step: 5, end: 10 fs, output: 0.25 fs }
+trajectories: 10

@@ -1,0 +1,55 @@
+// What the rest of a job may and may not ask of many molecules.
+import { InputError } from '../base/errors.ts';
+import type { MoleculeCounts, System } from '../electronic/frame.ts';
+import { MOST_DENSE_STATES, repeated } from '../light/collective/index.ts';
+import { ehrenfest } from '../methods/mean-field/ehrenfest.ts';
+import { spinLsc } from '../methods/mean-field/spin-lsc.ts';
+import type { Method } from '../methods/method.ts';
+import type { NuclearDistribution } from '../sampling/distribution.ts';
+import type { ParsedJob } from './schema.ts';
+
+const LINEAR_METHODS: readonly Method[] = [ehrenfest, spinLsc];
+
+export function requireMethodForMolecules(method: Method, { molecules, size, influences }: System): void {
+  if (!molecules) return;
+  const refuse = (cause: string): never => {
+    throw new InputError(`${method.name} ${cause}`, ['method']);
+  };
+  if (method.kind === 'solver') refuse('takes one molecule, and cannot take `molecules`.');
+  if (influences?.includes('loss') && method !== ehrenfest)
+    refuse('has no sound treatment of cavity loss with `molecules`.');
+  if (!molecules.dense && !LINEAR_METHODS.includes(method))
+    refuse(`holds a matrix over all ${size} states of the molecules; the limit is ${MOST_DENSE_STATES}.`);
+}
+
+export function requireKeysForMolecules(
+  { laser, observables = [], output }: ParsedJob,
+  { dense }: MoleculeCounts,
+): void {
+  if (laser) throw new InputError('a laser would take the molecules past one excitation. Remove it.', ['laser']);
+  const photons = observables.findIndex((asked) => asked.photons !== undefined);
+  if (photons >= 0) {
+    const message = 'with `molecules`, the photon number is the population S0n1. Remove this.';
+    throw new InputError(message, ['observables', photons, 'photons']);
+  }
+  if (output?.hdf5 && !dense) {
+    const message = `frames hold every eigenvalue, and these are found for at most ${MOST_DENSE_STATES} states. Remove this, or use fewer molecules.`;
+    throw new InputError(message, ['output', 'hdf5']);
+  }
+}
+
+/** Each molecule is drawn on its own. From a list, each takes the next sample. */
+export function independentCopies(one: NuclearDistribution, count: number): NuclearDistribution {
+  const { length } = one.centre;
+  return {
+    centre: repeated(one.centre, count),
+    warnings: one.warnings,
+    count: one.count && Math.floor(one.count / count),
+    sample(random, trajectory, position, momentum) {
+      for (let a = 0; a < count; a++) {
+        const own = (values: Float64Array): Float64Array => values.subarray(a * length, (a + 1) * length);
+        one.sample(random, trajectory * count + a, own(position), own(momentum));
+      }
+    },
+  };
+}

@@ -1,0 +1,21 @@
+import type { Random } from '../../math/random.ts';
+import type { EulerAngles } from './space.ts';
+
+/** Uniform over all rotations. */
+export const randomAngles = (random: Random): EulerAngles => [
+  random.angle(),
+  Math.acos(2 * random.uniform() - 1),
+  random.angle(),
+];
+
+function turn(a: number, b: number, angle: number): [number, number] {
+  return [a * Math.cos(angle) + b * Math.sin(angle), b * Math.cos(angle) - a * Math.sin(angle)];
+}
+
+/** A field of the laboratory in the axes of a turned molecule. A dipole with one axis lies along z, as does its field. */
+export function inMoleculeAxes(field: readonly number[], [alpha, beta, gamma]: EulerAngles): number[] {
+  if (field.length === 1) return [field[0] * Math.cos(beta)];
+  const [x, y] = turn(field[0], field[1], alpha);
+  const [z, tilted] = turn(field[2], x, beta);
+  return [...turn(tilted, y, gamma), z];
+}

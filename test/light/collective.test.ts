@@ -1,0 +1,245 @@
+import { describe, expect, it } from 'vitest';
+import { computePoint } from '../../src/api/compute-point.ts';
+import { inMoleculeAxes } from '../../src/light/collective/orientation.ts';
+import { ehrenfest } from '../../src/methods/mean-field/ehrenfest.ts';
+import { MeanFieldTrajectory } from '../../src/methods/mean-field/mean-field.ts';
+import { Lane } from '../../src/run/lane.ts';
+import { awkward } from '../support/awkward-source.ts';
+import { advance, drive, laneOf, populationGap, run } from '../support/jobs.ts';
+import { largestDifference } from '../support/reference.ts';
+
+/** Linear diabats in one well, with dipoles that change along it. Each matrix is given as a function of (i, j). */
+function linearMatter(states, axes, mass, { level, slope, dipole, dipoleSlope }) {
+  const fill = (out, value) => {
+    for (let k = 0; k < out.length; k++)
+      out[k] = value(Math.floor(k / states) % states, k % states, Math.floor(k / states ** 2));
+    return out;
+  };
+  const contract = (weights, value) =>
+    fill(new Float64Array(weights.length), value).reduce((sum, element, k) => sum + element * weights[k], 0);
+  const potential = {
+    evaluate([q], hamiltonian, dipoles) {
+      fill(hamiltonian, (i, j) => level(i, j) + q * slope(i, j));
+      if (dipoles) fill(dipoles, (...at) => dipole(...at) + q * dipoleSlope(...at));
+    },
+    sharedEnergy: ([q]) => 0.02 * q * q,
+    force([q], density, shared, out) {
+      out[0] = -0.04 * shared * q - contract(density, slope);
+    },
+    addDipoleForce(_position, weights, out) {
+      out[0] -= contract(weights, dipoleSlope);
+    },
+  };
+  return {
+    coordinates: { masses: Float64Array.of(mass), geometry: Float64Array.of(0) },
+    model: { states, dipoleAxes: axes, physicalDiabats: true, potential: () => potential },
+  };
+}
+
+const [GAP, DIPOLE, G] = [0.1, 0.8, 0.001];
+const none = () => 0;
+const twoLevel = linearMatter(2, 1, 2000, {
+  level: (i, j) => i * j * GAP,
+  slope: none,
+  dipole: (i, j) => (i === j ? 0.3 : DIPOLE),
+  dipoleSlope: none,
+});
+/** Its excited states cross, and its ground state mixes with both. */
+const vibrating = linearMatter(3, 3, 2000, {
+  level: (i, j) => (i === j ? [0, 0.1, 0.104][i] : 0.002),
+  slope: (i, j) => (i === j ? [0, 0.012, -0.015][i] : 0.006 / (i + j)),
+  dipole: (i, j, axis) => Math.cos(1 + i + j + 2 * i * j + 2 * axis),
+  dipoleSlope: (i, j, axis) => 0.5 * Math.sin(i + j + axis),
+});
+
+const cavity = (...modes) => ({ modes, rotatingWave: true, selfEnergy: false });
+const frozen = (count, state, mode = {}, molecules = {}) => ({
+  cavity: cavity({ frequency: GAP, coupling: G, ...mode }),
+  molecules: { count, ...molecules },
+  method: 'ehrenfest',
+  initial: { state, nuclei: 'rest' },
+  time: { step: 20, end: 400, output: 40 },
+  trajectories: 1,
+});
+const moving = (method = 'ehrenfest', state = 'S2bright', step = 2) => ({
+  cavity: cavity(
+    { frequency: 0.1, coupling: 0.004, polarization: [1, 0, 1] },
+    { frequency: 0.11, coupling: 0.003, polarization: [0, 1, 0] },
+  ),
+  molecules: { count: 3, orientation: 'random', disorder: 0.002 },
+  method,
+  initial: { state, nuclei: { gaussian: { position: 0, momentum: 2, sigma: 0.3 } } },
+  time: { step, end: 400, output: 100 },
+  trajectories: 2,
+});
+
+async function expectCurve(job, label, curve) {
+  const { mean } = (await run(job, twoLevel)).populations.states[label];
+  expect(
+    largestDifference(
+      mean,
+      Array.from(mean, (_, row) => curve(40 * row)),
+    ),
+  ).toBeLessThan(1e-10);
+}
+
+const warningsOf = async (job, matter) => JSON.stringify(await run(job, matter));
+
+async function started(job, matter) {
+  const lane = await laneOf(job, matter);
+  await drive(lane, lane.start(0));
+  return lane;
+}
+
+describe('identical molecules at rest', () => {
+  it.for([1, 4, 25])('split by 2gμ√N, with N − 1 dark states between, for N = %i', async (count) => {
+    const { frame } = (await started(frozen(count, 'LP'), twoLevel)).context;
+    const half = G * DIPOLE * Math.sqrt(count);
+    const dark = Array(count - 1).fill(GAP);
+    expect(largestDifference(frame.eigenbasis.energies(), [0, GAP - half, ...dark, GAP + half])).toBeLessThan(1e-14);
+    for (let k = 2; k <= count; k++) expect(frame.eigenbasis.rows()[k * frame.size + 1]).toBeCloseTo(0, 12);
+  });
+
+  it.for([9, 10_000])('exchange a photon with the bright state at that frequency, for N = %i', (count) =>
+    expectCurve(frozen(count, 'S0n1'), 'S1bright', (t) => Math.sin(G * DIPOLE * Math.sqrt(count) * t) ** 2),
+  );
+
+  it('keep all but 1/N of one excited molecule dark', () => expectCurve(frozen(8, 'S1m5'), 'dark', () => 7 / 8));
+
+  it('have a detuned lower polariton with the Hopfield share of photon', () => {
+    const share = 0.5 * (1 - 0.01 / Math.hypot(0.01, 2 * G * DIPOLE * Math.sqrt(300)));
+    return expectCurve(frozen(300, 'LP', { frequency: GAP + 0.01 }), 'S0n1', () => share);
+  });
+
+  it('couple by the cosines of their angles', () => {
+    const angles = [0, 60, 90].map((beta) => [10, beta, 20]);
+    return expectCurve(
+      frozen(3, 'S0n1', {}, { angles }),
+      'S0n1',
+      (t) => Math.cos(G * DIPOLE * Math.sqrt(1.25) * t) ** 2,
+    );
+  });
+
+  it('lose a photon as a damped oscillator does', () => {
+    const [damping, coupling] = [1 / (4 * 150), G * DIPOLE * 10];
+    const beat = Math.sqrt(coupling ** 2 - damping ** 2);
+    const photon = (t) => Math.cos(beat * t) - (damping / beat) * Math.sin(beat * t);
+    const matter = (t) => (coupling / beat) * Math.sin(beat * t);
+    const lost = (t) => 1 - Math.exp(-2 * damping * t) * (photon(t) ** 2 + matter(t) ** 2);
+    return expectCurve(frozen(100, 'S0n1', { lifetime: 150 }), 'S0n0', lost);
+  });
+});
+
+it('turns a molecule actively, by z-y-z angles', () => {
+  // A quarter turn about y takes the molecule's z to x, and one about z then takes that to y.
+  const quarter = Math.PI / 2;
+  expect(largestDifference(inMoleculeAxes([0, 1, 0], [quarter, quarter, 0]), [0, 0, 1])).toBeLessThan(1e-15);
+  expect(largestDifference(inMoleculeAxes([0, 1, 0], [0, 0, quarter]), [1, 0, 0])).toBeLessThan(1e-15);
+});
+
+it('draws isotropic orientations, the stated disorder, and nuclei of its own for each molecule', async () => {
+  const count = 3000;
+  const job = frozen(count, 'S0n1', {}, { orientation: 'random', disorder: 0.003 });
+  const initial = { state: 'S0n1', nuclei: { gaussian: { sigma: 0.2 } } };
+  const { frame, nuclei } = (await started({ ...job, initial }, twoLevel)).context;
+  const meanSquare = (values, centre, unit) => values.reduce((sum, x) => sum + ((x - centre) / unit) ** 2, 0) / count;
+  const { gaps, dipoles } = frame.molecules;
+  const ratios = [
+    meanSquare(gaps, GAP, 0.003),
+    meanSquare(nuclei.position, 0, 0.2),
+    3 * meanSquare(dipoles, 0, DIPOLE),
+  ];
+  for (const ratio of ratios) expect(Math.abs(ratio - 1)).toBeLessThan(4 * Math.sqrt(2 / count));
+});
+
+it.for(['ehrenfest', 'fssh'])('warns in %s when disorder swamps the polaritons', async (method) => {
+  const disordered = (disorder) => ({ ...frozen(20, 'S0n1', {}, { disorder }), method });
+  expect(await warningsOf(disordered(0.02), twoLevel)).toMatch(/hardly a polariton/);
+  expect(await warningsOf(disordered(0.0005), twoLevel)).not.toMatch(/hardly a polariton/);
+});
+
+describe('moving molecules', () => {
+  it('follow the same path with dense matrices as at linear cost', async () => {
+    const linear = await started(moving('ehrenfest', 'S1m1'), vibrating);
+    const trajectory = (_options, context) =>
+      new MeanFieldTrajectory(context, {
+        prepare: (amplitudes) => amplitudes.fill(1, 2 * context.initialState.state, 2 * context.initialState.state + 1),
+        density(z, out) {
+          const n = z.length / 2;
+          for (let i = 0; i < n; i++)
+            for (let j = 0; j < n; j++) out[i * n + j] = z[2 * i] * z[2 * j] + z[2 * i + 1] * z[2 * j + 1];
+        },
+        estimate() {},
+      });
+    const dense = new Lane({ ...linear.plan, method: { ...ehrenfest, trajectory } });
+    for (const lane of [linear, dense]) lane.run(0);
+    expect(largestDifference(linear.record, dense.record)).toBeLessThan(1e-11);
+    expect(largestDifference(linear.context.nuclei.momentum, dense.context.nuclei.momentum)).toBeLessThan(1e-11);
+  });
+
+  it.for(['ehrenfest', 'spin-lsc', 'gamma-sqc', 'fssh'])('conserve energy to second order in %s', async (method) => {
+    const drift = async (dt) => {
+      const lane = await started(moving(method, 'P8'), vibrating);
+      const before = lane.trajectory.energy();
+      await advance(lane, 200 / dt, dt);
+      return lane.trajectory.energy() - before;
+    };
+    expect((await drift(2)) / (await drift(0.5))).toBeCloseTo(16, -0.5);
+  });
+
+  it.for([
+    ['ehrenfest', 'S2bright'],
+    ['spin-lsc', 'S0n1n0'],
+    ['spin-lsc', 'S1bright'],
+    ['fssh', 'P4'],
+    ['ms-mash', 'P4'],
+  ])('give %s the same result from a source with random signs', async ([method, state]) => {
+    const source = awkward(vibrating);
+    const job = moving(method, state, 10);
+    expect(populationGap(await run(job, vibrating), await run(job, source))).toBeLessThan(1e-9);
+    expect(source.held.size).toBe(0);
+  });
+
+  it('are all asked before any answers', async () => {
+    const source = awkward(vibrating);
+    const lane = await laneOf(moving(), source);
+    lane.start(0).next();
+    expect(new Set(source.requests.map(({ position }) => position[0])).size).toBe(3);
+    await lane.context.inbox.settle();
+  });
+
+  it('resume exactly', async () => {
+    const [whole, resumed] = [await started(moving(), vibrating), await laneOf(moving(), vibrating)];
+    await advance(whole, 20, 2);
+    resumed.restore(whole.save());
+    for (const lane of [whole, resumed]) await advance(lane, 20, 2);
+    expect(resumed.save().arrays).toEqual(whole.save().arrays);
+  });
+
+  it('warn where the ground state couples to the others', async () => {
+    const crossing = { ...moving(), initial: { state: 'S0n1n0', nuclei: { fixed: { position: 4, momentum: 150 } } } };
+    expect(await warningsOf(crossing, vibrating)).toMatch(/couples S0 and S/);
+    expect(await warningsOf(moving(), vibrating)).not.toMatch(/couples S0/);
+  });
+});
+
+const job = frozen(4, 'S0n1');
+it.for([
+  [{ ...job, method: 'exact' }, /takes one molecule/],
+  [{ ...job, cavity: undefined }, /only through a cavity/],
+  [{ ...job, cavity: { ...job.cavity, selfEnergy: true } }, /selfEnergy: false/],
+  [{ ...job, cavity: { ...job.cavity, photons: 2 } }, /at most one photon/],
+  [{ ...job, observables: [{ photons: 0 }] }, /population S0n1/],
+  [{ ...frozen(300, 'LP'), method: 'fssh' }, /limit is 256.*ehrenfest, spin-lsc/],
+  [{ ...frozen(300, 'LP'), output: { hdf5: true } }, /every eigenvalue/],
+  [{ ...frozen(4, 'LP', { lifetime: 100 }), method: 'spin-lsc' }, /cavity loss/],
+  [frozen(4, 'LP', { fock: 3 }), /vacuum and one photon/],
+  [frozen(4, 'LP', {}, { angles: [[0, 0, 0]] }), /angles for 1/],
+  [frozen(4, 'S1n0'), /not one state/],
+  [frozen(4, 'S1m4'), /S1m0 to S1m3/],
+])('refuses what does not apply: %#', ([refused, message]) =>
+  expect(laneOf(refused, twoLevel)).rejects.toThrow(message),
+);
+
+it('refuses a command that looks at one molecule', () =>
+  expect(computePoint(job, { matter: twoLevel })).rejects.toThrow(/takes one molecule/));
