@@ -18,6 +18,8 @@ export interface BasisLabels {
   readonly arbitrarySigns: boolean;
   /** Set where these states are known only along a trajectory, and so to no solver. */
   readonly alongPath?: boolean;
+  /** Set where a label stands for a sum of states: for each state, the index of the label that it counts towards. */
+  readonly columns?: readonly number[];
 }
 
 /** Such a set at the frame's present position. */
@@ -93,6 +95,17 @@ export type PopulationLookup = (label: string) => { mean: Float64Array; error: F
 /** What acts on a system from outside. */
 export type Influence = 'laser' | 'loss';
 
+/** How the states of many molecules in one cavity are laid out. */
+export interface MoleculeCounts {
+  readonly count: number;
+  /** The excited states of one molecule. */
+  readonly levels: number;
+  /** The index of the first state of the first molecule. */
+  readonly first: number;
+  /** Whether the frame holds matrices over all the states. */
+  readonly dense: boolean;
+}
+
 /** Matter, bare or dressed: all that a method needs to know about what it runs on. */
 export interface System {
   readonly matter: Matter;
@@ -108,6 +121,8 @@ export interface System {
   /** Set if the matter is coupled to photons. */
   readonly dressing?: Dressing;
   readonly laser?: Laser;
+  /** Set if `coordinates` are those of many copies of `matter`. */
+  readonly molecules?: MoleculeCounts;
   /** A method must say that it accepts each of these. Energy is not conserved under any of them. */
   readonly influences?: readonly Influence[];
   frame(context: FrameContext): Frame;

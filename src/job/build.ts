@@ -16,7 +16,7 @@ import { settleMethod } from './compatibility.ts';
 import type { Written } from './document.ts';
 import { buildStart, reviewStart } from './initial.ts';
 import type { ParsedJob } from './schema.ts';
-import { buildSystem } from './system.ts';
+import { buildRunSystem } from './system.ts';
 
 const MOST_STEPS = 1e9;
 const MOST_CELLS = 1e7;
@@ -98,7 +98,7 @@ function requireRoomForFrames(plan: Plan): void {
 }
 
 export function buildPlan(job: ParsedJob, matter: Matter): Plan {
-  const system = buildSystem(job, matter);
+  const system = buildRunSystem(job, matter);
   const { definition: method, options } = required(job.method, ['method'], 'fssh');
   const initial = required(job.initial, ['initial'], '{ state: S1, nuclei: rest }');
   const problem: Problem = {

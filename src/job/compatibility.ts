@@ -3,6 +3,7 @@ import type { System } from '../electronic/frame.ts';
 import type { Offer } from '../electronic/source.ts';
 import { methods } from '../methods/index.ts';
 import type { Method, Problem } from '../methods/method.ts';
+import { requireMethodForMolecules } from './molecules.ts';
 
 export const OFFER_NAMES: Record<Offer, string> = {
   gradients: 'gradients',
@@ -19,6 +20,7 @@ function lacking(needs: readonly Offer[], system: System): string {
 
 function settle(method: Method, options: unknown, problem: Problem): unknown {
   const { system } = problem;
+  requireMethodForMolecules(method, system);
   const forCavity = method.kind === 'solver' ? '' : lacking(system.dressing?.needs ?? [], system);
   if (forCavity) {
     const remedy = 'Remove the cavity, or use a system that has them (see `quasidyn list`).';

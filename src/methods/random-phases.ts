@@ -12,7 +12,7 @@ export class RandomPhases {
   private readonly context: TrajectoryContext;
   private readonly sampled: Float64Array;
   private readonly signs: Float64Array;
-  private readonly density: Float64Array;
+  private density: Float64Array | undefined;
   private readonly force: Float64Array;
 
   constructor(context: TrajectoryContext) {
@@ -21,7 +21,6 @@ export class RandomPhases {
     this.actions = store.scratch(frame.size);
     this.sampled = store.scratch(2 * frame.size);
     this.signs = store.scratch(frame.size).fill(1);
-    this.density = store.scratch(frame.size ** 2);
     this.force = store.scratch(nuclei.size);
   }
 
@@ -46,6 +45,7 @@ export class RandomPhases {
    */
   private fixSigns(vectors: Float64Array | undefined): void {
     const { frame } = this.context;
+    this.density ??= this.context.store.scratch(frame.size ** 2);
     const { density, force, signs } = this;
     const n = frame.size;
     const component = (state: number, i: number): number => (vectors ? vectors[state * n + i] : Number(i === state));

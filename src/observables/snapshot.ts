@@ -3,7 +3,7 @@ import type { Snapshot, Trajectory, TrajectoryContext } from '../methods/method.
 /** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
 export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
   const populations = new Float64Array(size);
-  const matrix = new Float64Array(2 * size * size);
+  let matrix: Float64Array | undefined;
   return {
     position: nuclei.position,
     populations(basis) {
@@ -12,6 +12,7 @@ export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }:
     },
     densityMatrix(basis) {
       if (!trajectory.densityMatrix) throw new Error('This method declares coherences, but has no estimator for them.');
+      matrix ??= new Float64Array(2 * size * size);
       trajectory.densityMatrix(basis, matrix);
       return matrix;
     },

@@ -11,6 +11,7 @@ import { EnergyWatch } from './energy-watch.ts';
 import { frameWidth, recordFrame } from './frames.ts';
 import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
 import { type Layout, layoutOf, type Plan } from './plan.ts';
+import { pooled } from './pooled.ts';
 
 /** A model's trajectory looks at the time after this many steps. */
 const STRIDE = 256;
@@ -49,7 +50,7 @@ export class Lane {
       nuclei: new Nuclei(system.coordinates, store),
       frame: system.frame({ ...shared, store: store.within('frame') }),
     };
-    this.trajectory = plan.method.trajectory(plan.options, this.context);
+    this.trajectory = pooled(plan.method.trajectory(plan.options, this.context), system);
     this.record = new Float64Array(this.layout.cells);
     this.energy = new EnergyWatch(plan, this.context);
     this.populations = store.scratch(system.size);
@@ -88,7 +89,7 @@ export class Lane {
     for (let g = 0; g < layout.groups.length; g++) {
       trajectory.populations(this.plan.bases[g], populations);
       const at = this.rows * layout.width + layout.groups[g].offset;
-      for (let i = 0; i < populations.length; i++) {
+      for (let i = 0; i < layout.groups[g].labels.length; i++) {
         record[at + i] = populations[i];
         check += populations[i] * populations[i];
       }

@@ -18,6 +18,7 @@ export const ehrenfest = defineMethod({
     const { frame, initialState } = context;
     return meanFieldTrajectory(context, {
       zeroPoint: 0,
+      focused: true,
       prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
       density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size),
       estimate() {},

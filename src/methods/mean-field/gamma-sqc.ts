@@ -34,7 +34,10 @@ export const gammaSqc = defineMethod({
   options: section({}),
   windowed: true,
   // Σ γ_b ⟨b|∇V|b⟩ is a gradient only if the states b are fixed, or are eigenstates.
-  conservesEnergy: (_options, { system, initialState }) => !system.dressing || initialState.basis !== system.adiabatic,
+  conservesEnergy: (_options, { system, initialState }) =>
+    system.molecules
+      ? initialState.basis === system.eigenbasis
+      : !system.dressing || initialState.basis !== system.adiabatic,
   trajectory(_options, context) {
     const { frame, initialState, random, store } = context;
     const basis = frame.bases[initialState.basis];

@@ -13,6 +13,8 @@ export const MEAN_FIELD_NEEDS: readonly Offer[] = ['gradients', 'couplings', 'ov
 export interface Mapping {
   /** Set if the density is z z† less this much on every state, and so has no preferred basis. */
   readonly zeroPoint?: number;
+  /** Set if each action starts at the zero point, plus 1 on the initial state, and `estimate` takes that away again. */
+  readonly focused?: boolean;
   /** Sets the amplitudes once the frame is at the start. */
   prepare(amplitudes: Float64Array): void;
   /** The density on whose mean surface the nuclei move. */

@@ -22,6 +22,7 @@ export const spinLsc = defineMethod({
     const phases = new RandomPhases(context);
     return meanFieldTrajectory(context, {
       zeroPoint,
+      focused: true,
       prepare(amplitudes) {
         phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
         phases.draw(amplitudes);

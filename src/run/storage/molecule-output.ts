@@ -39,8 +39,10 @@ export class MoleculeOutput {
       time_fs: femtoseconds(outputTime(plan.problem.time, rows - 1)),
       total_energy_hartree: trajectory.energy(),
       ...(active !== undefined && { active_state: active }),
-      state_energies_hartree: Array.from(frame.eigenbasis.energies(), (energy) => energy + frame.sharedEnergy()),
-      populations: [...record.subarray(first, first + frame.size)],
+      ...(plan.problem.system.molecules?.dense !== false && {
+        state_energies_hartree: Array.from(frame.eigenbasis.energies(), (energy) => energy + frame.sharedEnergy()),
+      }),
+      populations: [...record.subarray(first, first + layout.groups[0].labels.length)],
     };
     const velocity = nuclei.momentum.map((momentum, k) => momentum * nuclei.inverseMasses[k]);
     const text = Buffer.from(formatXyzFrame({ symbols: this.symbols, position: nuclei.position, velocity, values }));
