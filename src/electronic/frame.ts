@@ -93,7 +93,7 @@ export interface FrameContext {
 export type PopulationLookup = (label: string) => { mean: Float64Array; error: Float64Array } | undefined;
 
 /** What acts on a system from outside. */
-export type Influence = 'laser' | 'loss';
+export type Influence = 'laser' | 'loss' | 'friction';
 
 /** How the states of many molecules in one cavity are laid out. */
 export interface MoleculeCounts {

@@ -5,6 +5,14 @@ import type { Journal } from './journal.ts';
 import type { Offer, Source } from './source.ts';
 import type { Store } from './store.ts';
 
+/** A heat bath that acts on the momenta: dp = −γ p dt + noise. */
+export interface Friction {
+  /** γ of each coordinate. */
+  readonly rates: Float64Array;
+  /** kT */
+  readonly temperature: number;
+}
+
 export interface Coordinates {
   /** One per coordinate. */
   readonly masses: Float64Array;
@@ -13,6 +21,7 @@ export interface Coordinates {
    * energy and force. Zero for a coordinate without one.
    */
   readonly frequencies?: Float64Array;
+  readonly friction?: Friction;
   /** For a molecule, the element of each atom. */
   readonly symbols?: readonly string[];
   /** For a molecule, its total charge, if that is known. */

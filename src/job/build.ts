@@ -17,6 +17,7 @@ import type { Written } from './document.ts';
 import { buildStart, reviewStart } from './initial.ts';
 import type { ParsedJob } from './schema.ts';
 import { buildRunSystem } from './system.ts';
+import { inHeatBath } from './thermostat.ts';
 
 const MOST_STEPS = 1e9;
 const MOST_CELLS = 1e7;
@@ -98,7 +99,7 @@ function requireRoomForFrames(plan: Plan): void {
 }
 
 export function buildPlan(job: ParsedJob, matter: Matter): Plan {
-  const system = buildRunSystem(job, matter);
+  const system = inHeatBath(buildRunSystem(job, matter), job.thermostat);
   const { definition: method, options } = required(job.method, ['method'], 'fssh');
   const initial = required(job.initial, ['initial'], '{ state: S1, nuclei: rest }');
   const problem: Problem = {
@@ -125,5 +126,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     throw new InputError(message, ['time', 'output']);
   }
   if (plan.keepsFrames) requireRoomForFrames(plan);
-  return { ...plan, observables: job.observables && buildObservables(job.observables, problem, method) };
+  const gauges = method.kind === 'solver' ? undefined : method.gauges?.(plan.options, problem);
+  if (!job.observables && !gauges) return plan;
+  return { ...plan, observables: buildObservables(job.observables ?? [], problem, method, gauges) };
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.ts';
-import type { System } from '../electronic/frame.ts';
+import type { Influence, System } from '../electronic/frame.ts';
 import type { Offer } from '../electronic/source.ts';
 import { methods } from '../methods/index.ts';
 import type { Method, Problem } from '../methods/method.ts';
@@ -12,6 +12,8 @@ export const OFFER_NAMES: Record<Offer, string> = {
   dipoles: 'dipoles',
   dipoleDerivatives: 'dipole derivatives',
 };
+
+const INFLUENCE_NAMES: Record<Influence, string> = { laser: 'a laser', loss: 'cavity loss', friction: 'friction' };
 
 function lacking(needs: readonly Offer[], system: System): string {
   const missing = needs.filter((offer) => !system.gives.includes(offer));
@@ -31,7 +33,7 @@ function settle(method: Method, options: unknown, problem: Problem): unknown {
   const refused = system.influences?.find((influence) => !method.accepts?.includes(influence));
   if (refused)
     throw new InputError(
-      `${method.name} has no sound treatment of ${refused === 'loss' ? 'cavity loss' : 'a laser'}.`,
+      `${method.name} has no sound treatment of ${INFLUENCE_NAMES[refused]}.`,
       ['method'],
     );
   const forMethod = lacking(method.needs, system);

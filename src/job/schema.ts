@@ -18,6 +18,7 @@ import { type ParseContext, parseContext, parseOptions } from '../options/parse.
 import { isPlainMap, type JobDocument, type Written } from './document.ts';
 import { initialOptions } from './initial.ts';
 import { sweepOptions } from './sweep.ts';
+import { thermostatOptions } from './thermostat.ts';
 
 export const JOB_VERSION = 1;
 
@@ -31,6 +32,7 @@ export const jobOptions = section({
   dipoleDerivatives: dipoleDerivativeOptions
     .describe('How they are found, for light on a source that gives none.')
     .optional(),
+  thermostat: thermostatOptions.describe('Langevin friction and noise on the nuclei.').optional(),
   method: z.unknown().describe('The name of a method, or a map with `name` and its options.').optional(),
   initial: initialOptions.optional(),
   time: section({

@@ -52,6 +52,18 @@ export interface Trajectory {
   activeState?(): number;
   /** For hopping methods, the populations that the active state alone gives. Channels are counted with these. */
   surfaces?(basis: number, out: Float64Array): void;
+  /** Its present values of the method's `Gauges`. */
+  gauge?(out: Float64Array): void;
+}
+
+/** What a method measures besides populations, such as the size of its weights. Their means go to `observables.csv`. */
+export interface Gauges {
+  readonly names: readonly string[];
+  /** Draws conclusions from the means, by adding or replacing columns and by warning. */
+  conclude?(
+    found: { series: Record<string, { mean: Float64Array; error: Float64Array }>; warnings: string[] },
+    run: { readonly times: Float64Array; readonly unit: string; readonly trajectories: Float64Array },
+  ): void;
 }
 
 export type Variable = 'position' | 'momentum';
@@ -69,6 +81,7 @@ export interface Marginal {
 export interface Snapshot {
   /** Only a trajectory has one. */
   readonly position?: Float64Array;
+  gauge?(out: Float64Array): void;
   populations(basis: number): Float64Array;
   /** At [i][j][re, im]. */
   densityMatrix(basis: number): Float64Array;
@@ -108,6 +121,7 @@ export interface TrajectoryMethod<Options extends z.ZodType = z.ZodType> extends
   readonly windowed?: boolean;
   /** Whether a drift in `Trajectory.energy` is an error of integration. It is, unless this says otherwise. */
   conservesEnergy?(options: z.output<Options>, problem: Problem): boolean;
+  gauges?(options: z.output<Options>, problem: Problem): Gauges | undefined;
   trajectory(options: z.output<Options>, context: TrajectoryContext): Trajectory;
 }
 

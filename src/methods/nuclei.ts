@@ -1,6 +1,8 @@
 import type { Coordinates } from '../electronic/matter.ts';
 import type { Store } from '../electronic/store.ts';
 import { kernels } from '../math/kernels.ts';
+import type { Random } from '../math/random.ts';
+import { Thermostat } from './thermostat.ts';
 
 /** Classical nuclei, moved by velocity Verlet. Shared harmonic wells are not in `force`: they are followed exactly. */
 export class Nuclei {
@@ -10,18 +12,21 @@ export class Nuclei {
   readonly force: Float64Array;
   readonly inverseMasses: Float64Array;
   private readonly wells: HarmonicWells | undefined;
+  private readonly thermostat: Thermostat | undefined;
 
-  constructor({ masses, frequencies }: Coordinates, store: Store) {
+  constructor({ masses, frequencies, friction }: Coordinates, store: Store, random: Random) {
     this.size = masses.length;
     this.position = store.floats('position', this.size);
     this.momentum = store.floats('momentum', this.size);
     this.force = store.floats('force', this.size);
     this.inverseMasses = store.workspace.copyOf(masses.map((mass) => 1 / mass));
     this.wells = frequencies && new HarmonicWells(masses, frequencies, store);
+    this.thermostat = friction && new Thermostat(friction, masses, random);
   }
 
   /** Opens a step of `dt`: half a kick, then the whole drift. */
   kickAndDrift(dt: number): void {
+    this.thermostat?.act(this.momentum, 0.5 * dt);
     const q = this.position.byteOffset;
     const p = this.momentum.byteOffset;
     const force = this.force.byteOffset;
@@ -32,6 +37,7 @@ export class Nuclei {
   /** Closes a step of `dt` with half a kick from the new force. */
   kick(dt: number): void {
     kernels.addScaled(this.momentum.byteOffset, this.force.byteOffset, 0.5 * dt, this.size);
+    this.thermostat?.act(this.momentum, 0.5 * dt);
   }
 
   /** momentum += amount · direction */

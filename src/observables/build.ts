@@ -2,9 +2,10 @@
 import { InputError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';
-import type { Method, Problem, Reading, Snapshot, Variable } from '../methods/method.ts';
+import type { Gauges, Method, Problem, Reading, Snapshot, Variable } from '../methods/method.ts';
 import { findState } from '../methods/states.ts';
 import { outputTime } from '../methods/time-grid.ts';
+import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
 import { FEWEST_TIMES, lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
@@ -165,8 +166,13 @@ function buildOne<K extends Kind>(kind: K, asked: Asked, item: Item): Observable
   return value === undefined ? [] : BUILDERS[kind]({ ...item, key: [...item.key, kind] }, value);
 }
 
-export function buildObservables(list: readonly Asked[], problem: Problem, method: Method): Observables {
-  const taken = { columns: new Set(['trajectories']), densities: new Set<string>() };
+export function buildObservables(
+  list: readonly Asked[],
+  problem: Problem,
+  method: Method,
+  gauges?: Gauges,
+): Observables {
+  const taken = { columns: new Set(['trajectories', ...(gauges?.names ?? [])]), densities: new Set<string>() };
   const all = list.flatMap((asked, k) => {
     const item = { ...problem, method, label: asked.label, key: ['observables', k] };
     const built = (Object.keys(BUILDERS) as Kind[]).flatMap((kind) => buildOne(kind, asked, item));
@@ -178,6 +184,7 @@ export function buildObservables(list: readonly Asked[], problem: Problem, metho
     }
     return built;
   });
+  if (gauges) all.push(gaugeColumns(gauges));
   const rows = problem.time.outputs + 1;
   const sums = total(
     all.map(({ cells, rows: at, blocked }) => (at?.size ?? rows) * cells * (blocked ? BLOCKS + 3 : 3)),

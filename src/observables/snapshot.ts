@@ -6,6 +6,7 @@ export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }:
   let matrix: Float64Array | undefined;
   return {
     position: nuclei.position,
+    gauge: (out) => trajectory.gauge?.(out),
     populations(basis) {
       trajectory.populations(basis, populations);
       return populations;

@@ -47,7 +47,7 @@ export class Lane {
       system,
       initialState: this.initialState,
       clock: journal.clock,
-      nuclei: new Nuclei(system.coordinates, store),
+      nuclei: new Nuclei(system.coordinates, store, shared.random),
       frame: system.frame({ ...shared, store: store.within('frame') }),
     };
     this.trajectory = pooled(plan.method.trajectory(plan.options, this.context), system);

@@ -178,7 +178,7 @@ export const fssh = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'overlaps'],
-  accepts: ['laser'],
+  accepts: ['laser', 'friction'],
   diagonalises: true,
   options: fsshOptions,
   settle: settleFssh,

@@ -167,7 +167,7 @@ export const msMash = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'couplings', 'overlaps'],
-  accepts: ['laser'],
+  accepts: ['laser', 'friction'],
   diagonalises: true,
   options,
   trajectory: (options, context) => new MultiStateMash(options, context),

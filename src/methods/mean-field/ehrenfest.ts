@@ -12,7 +12,7 @@ export const ehrenfest = defineMethod({
   papers: ['A. D. McLachlan, Mol. Phys. 8, 39 (1964)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
-  accepts: ['laser', 'loss'],
+  accepts: ['laser', 'loss', 'friction'],
   options: section({}),
   trajectory(_options, context) {
     const { frame, initialState } = context;
