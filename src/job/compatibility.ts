@@ -32,10 +32,7 @@ function settle(method: Method, options: unknown, problem: Problem): unknown {
   }
   const refused = system.influences?.find((influence) => !method.accepts?.includes(influence));
   if (refused)
-    throw new InputError(
-      `${method.name} has no sound treatment of ${INFLUENCE_NAMES[refused]}.`,
-      ['method'],
-    );
+    throw new InputError(`${method.name} has no sound treatment of ${INFLUENCE_NAMES[refused]}.`, ['method']);
   const forMethod = lacking(method.needs, system);
   if (forMethod)
     throw new InputError(`${method.name} needs ${forMethod}, which this system does not give.`, ['method']);

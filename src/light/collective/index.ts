@@ -69,10 +69,14 @@ export function repeated(values: Float64Array, times: number): Float64Array {
   return Float64Array.from({ length: values.length * times }, (_, k) => values[k % values.length]);
 }
 
-function repeatedCoordinates({ masses, frequencies, symbols, geometry }: Coordinates, times: number): Coordinates {
+function repeatedCoordinates(
+  { masses, frequencies, friction, symbols, geometry }: Coordinates,
+  times: number,
+): Coordinates {
   return {
     masses: repeated(masses, times),
     frequencies: frequencies && repeated(frequencies, times),
+    friction: friction && { ...friction, rates: repeated(friction.rates, times) },
     symbols: symbols && Array.from({ length: times }, () => symbols).flat(),
     geometry: geometry && repeated(geometry, times),
   };
