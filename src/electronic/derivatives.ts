@@ -55,10 +55,15 @@ export class Derivatives {
     if (!request.dipoleDerivatives || !result.dipoles || !result.dipoleDerivatives) return;
     this.dipoles.set(result.dipoleDerivatives);
     addDipoleCommutator(this.dipoles, 1, request.couplings, result.couplings, result.dipoles, this.states);
+    this.receiveDipoleSlopes(this.dipoles, signs);
+  }
+
+  /** Takes in ∇μ + [d, μ], between states that are to be multiplied by `signs`. */
+  receiveDipoleSlopes(slopes: Float64Array, signs: Float64Array): void {
     const n = this.states;
     for (let k = 0; k < this.dipoles.length; k++) {
       const element = Math.floor(k / this.coordinates);
-      this.dipoles[k] *= signs[element % n] * signs[Math.floor(element / n) % n];
+      this.dipoles[k] = slopes[k] * signs[element % n] * signs[Math.floor(element / n) % n];
     }
   }
 

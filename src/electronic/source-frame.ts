@@ -3,13 +3,15 @@ import { brief } from '../base/numbers.ts';
 import { kernels } from '../math/kernels.ts';
 import { setIdentity } from '../math/symmetric.ts';
 import { Derivatives } from './derivatives.ts';
+import type { DipoleSupplier, DipoleSupply } from './dipole-supply.ts';
 import { WORKING_BASIS } from './eigenbasis.ts';
 import type { Basis, Eigenbasis, Frame, FrameContext, Wanted } from './frame.ts';
 import type { HandleSlot, Inbox } from './inbox.ts';
 import type { Journal } from './journal.ts';
+import { deferFailure, type Later, whenReady } from './later.ts';
 import { lostState, lowdin } from './lowdin.ts';
 import { alignSigns } from './signs.ts';
-import type { Request, Result, Source } from './source.ts';
+import { allPairs, type Request, type Result, type Source } from './source.ts';
 import { validateResult } from './validate-result.ts';
 
 /** Two calculations at one geometry whose energies differ by more than this, in hartree, found different solutions. */
@@ -35,9 +37,9 @@ export class SourceFrame implements Frame {
   private readonly diabats: Float64Array;
   private readonly product: Float64Array;
   private readonly derivatives: Derivatives;
-  private readonly needsDipoleForce: FrameContext['needsDipoleForce'];
+  private readonly supplier: DipoleSupplier | undefined;
 
-  constructor(source: Source, coordinates: number, context: FrameContext) {
+  constructor(source: Source, coordinates: number, context: FrameContext, supply?: DipoleSupply) {
     const { store, inbox, journal, dipoles } = context;
     const n = source.states;
     const axes = dipoles ? source.dipoleAxes : 0;
@@ -45,7 +47,6 @@ export class SourceFrame implements Frame {
     this.source = source;
     this.inbox = inbox;
     this.journal = journal;
-    this.needsDipoleForce = context.needsDipoleForce;
     this.slot = inbox.slot(source);
     this.position = store.floats('sourcePosition', coordinates);
     this.energies = store.floats('energies', n);
@@ -56,6 +57,7 @@ export class SourceFrame implements Frame {
     this.diabats = store.floats('diabats', n * n);
     this.product = store.scratch(n * n);
     this.derivatives = new Derivatives(n, coordinates, axes, store);
+    this.supplier = dipoles ? supply?.supplier(context) : undefined;
     const identity = setIdentity(store.scratch(n * n), n);
     this.eigenbasis = { ...WORKING_BASIS, energies: () => this.energies, rows: () => identity };
     this.bases = [this.eigenbasis, { vectors: () => this.diabats }];
@@ -73,18 +75,34 @@ export class SourceFrame implements Frame {
     this.position.set(position);
     this.derivatives.forget();
     const request = this.request(wanted, this.dipoles !== undefined);
-    return this.ask(request, (result) => {
-      this.inbox.hold(this.slot, result.handle);
-      validateResult(result, request, this.source);
-      if (request.overlapWith !== undefined) this.follow(result.overlap as Float64Array);
-      this.receive(request, result);
+    const { supplier, inbox } = this;
+    if (!supplier) return inbox.expect(this.ask(request), (result) => this.arrive(request, result));
+    const supplied = whenReady(this.ask(request), (result) => {
+      // A failure waits until the handle is in its slot, from where it will be released.
+      const outcome = deferFailure(() => {
+        validateResult(result, request, this.source);
+        return supplier.prepare(request, result);
+      });
+      return whenReady(outcome, (prepared) => ({ result, prepared }));
     });
+    return inbox.expect(supplied, ({ result, prepared }) => {
+      this.arrive(request, result);
+      const takeStep = prepared();
+      this.derivatives.receiveDipoleSlopes(takeStep(), this.signs);
+    });
+  }
+
+  private arrive(request: Request, result: Result): void {
+    this.inbox.hold(this.slot, result.handle);
+    validateResult(result, request, this.source);
+    if (request.overlapWith !== undefined) this.follow(result.overlap as Float64Array);
+    this.receive(request, result);
   }
 
   fetch(wanted: Wanted): boolean {
     const request = this.request(wanted, false);
     if (request.gradients.length + request.couplings.length === 0) return false;
-    return this.ask(request, (result) => {
+    return this.inbox.expect(this.ask(request), (result) => {
       this.source.release(result.handle);
       validateResult(result, request, this.source);
       this.derivatives.receive(request, result, this.signsOfRepeat(request, result));
@@ -98,12 +116,14 @@ export class SourceFrame implements Frame {
       guess: this.inbox.coldStart ? undefined : handle,
       overlapWith: handle,
       ...this.derivatives.missing(wanted),
+      // Holding the states fixed in the derivative of the dipoles takes every coupling.
+      ...(dipoles && this.source.gives.includes('couplings') && { couplings: allPairs(this.size) }),
       dipoles,
-      dipoleDerivatives: dipoles && (this.needsDipoleForce?.() ?? true),
+      dipoleDerivatives: dipoles && !this.supplier,
     };
   }
 
-  private ask(request: Request, receive: (result: Result) => void): boolean {
+  private ask(request: Request): Later<Result> {
     const { journal } = this;
     journal.count('calls', 'energies');
     journal.count('calls', 'gradients', request.gradients.length);
@@ -111,7 +131,7 @@ export class SourceFrame implements Frame {
     journal.count('calls', 'overlaps', Number(request.overlapWith !== undefined));
     journal.count('calls', 'dipoles', Number(request.dipoles));
     journal.count('calls', 'dipoleDerivatives', Number(request.dipoleDerivatives));
-    return this.inbox.expect(this.source.compute(request), receive);
+    return this.source.compute(request);
   }
 
   /** Turns the source's overlap into the rotation between our old states and our new ones. */

@@ -1,8 +1,70 @@
-import type { Matter } from '../../electronic/matter.ts';
-import { section } from '../../options/fields.ts';
+// Derivatives of the dipole matrix by displacement, for light on a source that gives none.
+import type { z } from 'zod';
+import type { Coordinates, Matter } from '../../electronic/matter.ts';
+import type { Offer, Source } from '../../electronic/source.ts';
+import { rigidMotions } from '../../math/rigid.ts';
+import { count, flag, quantity, section } from '../../options/fields.ts';
+import { SlopeTracker } from './tracker.ts';
 
-export const dipoleDerivativeOptions = section({});
+export const dipoleDerivativeOptions = section({
+  every: count(
+    'They are computed every so many steps. In between they are corrected along the path, at no cost.',
+    1,
+    100,
+  ).default(1),
+  displacement: quantity('length', 'The step of the central differences.', 'positive')
+    .refine((step) => step >= 1e-6 && step <= 0.1, { error: 'give a displacement from 1e-6 to 0.1 bohr.' })
+    .default(0.01),
+  isolated: flag(
+    'Whether a molecule is free to move and turn, so that only its internal coordinates need displacing. Set it to false in a static field, among fixed charges, or for a model in a fixed frame.',
+  ).default(true),
+});
 
-export function withDipoleDerivatives(matter: Matter, _options: unknown): Matter {
-  return matter;
+type Options = z.output<typeof dipoleDerivativeOptions>;
+
+const givesAll = ({ gives }: Source, ...offers: Offer[]): boolean => offers.every((offer) => gives.includes(offer));
+
+/** Why translation and rotation cannot stand in for displacements, if they cannot. */
+function obstacleToSymmetry(source: Source, { symbols, charge }: Coordinates, isolated: boolean): string | undefined {
+  if (!symbols || source.dipoleAxes !== 3) return 'this is not a molecule with a dipole in three dimensions';
+  if (!isolated) return 'the molecule is not isolated';
+  if (charge === undefined) return "the molecule's charge is not known";
+  return givesAll(source, 'couplings') ? undefined : 'the source gives no coupling vectors';
+}
+
+const withNote = (matter: Matter, note: string): Matter => ({ ...matter, notes: [...(matter.notes ?? []), note] });
+
+export function withDipoleDerivatives(matter: Matter, given: Options | undefined): Matter {
+  const { source, coordinates } = matter;
+  // A source's own derivatives are of use only with its couplings, which hold the states fixed.
+  if (!source || givesAll(source, 'dipoleDerivatives', 'couplings'))
+    return given ? withNote(matter, 'This system has its own dipole derivatives, so that key has no effect.') : matter;
+  if (!givesAll(source, 'dipoles', 'overlaps')) return matter;
+
+  const { every, displacement, isolated } = given ?? dipoleDerivativeOptions.parse({});
+  const { masses, geometry } = coordinates;
+  const obstacle = obstacleToSymmetry(source, coordinates, isolated);
+  const scheme = { every, displacement, charge: obstacle ? undefined : coordinates.charge };
+  const rigid = obstacle || !geometry ? 0 : rigidMotions(geometry, masses).length;
+  const each = 2 * (masses.length - rigid);
+  const note =
+    `Dipole derivatives take ${each} displaced calculations, without gradients, every ${every === 1 ? 'step' : `${every} steps`}. ` +
+    (obstacle ? `All coordinates are displaced, since ${obstacle}.` : 'Only internal coordinates are displaced.');
+  return {
+    ...withNote(matter, note),
+    dipoleSupply: {
+      calls: (steps) => each * (1 + Math.floor(steps / every)),
+      supplier: (context) => new SlopeTracker(source, masses.length, scheme, context),
+    },
+  };
+}
+
+/** For matter in a cavity. */
+export function originWarnings({ charge }: Coordinates): string[] {
+  if (!charge) return [];
+  return [
+    `The molecule has charge ${charge}, so its dipole depends on the origin, which is (0, 0, 0) of its coordinates. ` +
+      'Photon numbers depend on that origin, and in a truncated Fock basis so do energies and forces. ' +
+      'Put the centre of mass at the origin, and raise fock until the results stop changing.',
+  ];
 }

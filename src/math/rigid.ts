@@ -1,6 +1,6 @@
 // A molecule as a rigid body. Masses and positions have one entry for each coordinate.
 import { range } from '../base/numbers.ts';
-import { dot, symmetricEigen } from '../math/symmetric.ts';
+import { dot, symmetricEigen } from './symmetric.ts';
 
 /** In bohr: a molecule whose atoms all lie this near an axis is linear. */
 const OFF_AXIS = 0.02;
@@ -53,14 +53,32 @@ function crossed(axis: ArrayLike<number>, vectors: Float64Array): Float64Array {
   });
 }
 
-/** Orthonormal and mass-weighted: three translations, then three rotations, or two if the molecule is linear. */
-export function rigidMotions(geometry: Float64Array, masses: Float64Array): Float64Array[] {
+/** A motion in which the atom at r moves by shift + turn × r. */
+export interface RigidGenerator {
+  readonly motion: Float64Array;
+  readonly shift: ArrayLike<number>;
+  readonly turn: ArrayLike<number>;
+}
+
+/** Three translations, then rotations about the principal axes: three, or two if the molecule is linear. */
+export function rigidGenerators(geometry: Float64Array, masses: Float64Array): RigidGenerator[] {
   const relative = centred(geometry, masses);
-  const translations = AXES.map((axis) => masses.map((_, c) => Number(c % 3 === axis)));
+  const toOrigin = combination([1, -1], [atomOf(relative, 0), atomOf(geometry, 0)]);
+  const translations = AXES.map((axis) => {
+    const motion = masses.map((_, c) => Number(c % 3 === axis));
+    return { motion, shift: atomOf(motion, 0), turn: [0, 0, 0] };
+  });
   const rotations = rowsOf(symmetricEigen(moments(relative, relative, masses), 3).vectors)
-    .map((axis) => crossed(axis, relative))
-    .filter((motion) => range(motion.length / 3).some((atom) => Math.hypot(...atomOf(motion, atom)) > OFF_AXIS));
-  return [...translations, ...rotations].map((motion) => normalised(motion.map((x, c) => x * Math.sqrt(masses[c]))));
+    .map((turn) => ({ motion: crossed(turn, relative), shift: crossed(turn, toOrigin), turn }))
+    .filter(({ motion }) => range(motion.length / 3).some((atom) => Math.hypot(...atomOf(motion, atom)) > OFF_AXIS));
+  return [...translations, ...rotations];
+}
+
+/** Those motions, mass-weighted and orthonormal. */
+export function rigidMotions(geometry: Float64Array, masses: Float64Array): Float64Array[] {
+  return rigidGenerators(geometry, masses).map(({ motion }) =>
+    normalised(motion.map((x, c) => x * Math.sqrt(masses[c]))),
+  );
 }
 
 export interface Superposition {
