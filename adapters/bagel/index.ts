@@ -23,7 +23,7 @@ export const bagel = defineMatter({
       .describe('The basis set for density fitting, by its name in BAGEL.')
       .prefault('tzvpp-jkfit'),
   }),
-  async create(options, { scratch }) {
+  async create(options, { scratch, workers }) {
     const molecule = readMolecule(options);
     const { basis, fittingBasis, template = packagePath('templates', 'bagel.input') } = options;
     const setup = { molecule, basis, fittingBasis, space: activeSpace(molecule, options) };
@@ -37,7 +37,7 @@ export const bagel = defineMatter({
     const program = locateProgram(options.program, 'BAGEL', 'BAGEL (on Debian, the package bagel)');
     checkLibrary(program, setup);
     const code = { ...bagelCode(setup, template, program), gives };
-    const source = new FileSource(code, scratch, secondsOf(options.timeLimit));
+    const source = new FileSource(code, scratch, secondsOf(options.timeLimit), workers);
     const { masses, symbols, geometry, charge } = molecule;
     return {
       coordinates: { masses, symbols, geometry, charge },

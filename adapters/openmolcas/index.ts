@@ -17,7 +17,7 @@ export const openMolcas = defineMatter({
   gives,
   papers: ['Fdez. Galván et al., J. Chem. Theory Comput. 15, 5925 (2019)'],
   options: section(casscfOptions),
-  async create(options, { scratch }) {
+  async create(options, { scratch, workers }) {
     const molecule = readMolecule(options);
     const setup = { molecule, basis: options.basis, space: activeSpace(molecule, options) };
     const template = readTemplate(options.template ?? packagePath('templates', 'openmolcas.input'), PLACEHOLDERS);
@@ -33,7 +33,7 @@ export const openMolcas = defineMatter({
     const { masses, symbols, geometry, charge } = molecule;
     return {
       coordinates: { masses, symbols, geometry, charge },
-      source: new FileSource(code, scratch, secondsOf(options.timeLimit)),
+      source: new FileSource(code, scratch, secondsOf(options.timeLimit), workers),
       external: true,
       notes: [`${code.level}, run as ${launch.join(' ')}`],
     };

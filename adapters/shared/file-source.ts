@@ -67,15 +67,20 @@ export class FileSource implements Source {
   private readonly held = new Map<Handle, Saved>();
   private readonly running = new Set<Promise<Result>>();
   private readonly closing = new AbortController();
+  /** Lets each calculation that waits for a free worker begin. */
+  private readonly queue: (() => void)[] = [];
+  private idle: number;
   private handles = 0;
 
-  constructor(code: FileCode | SavingCode, scratch: string, seconds: number) {
+  /** Requests beyond `workers` wait their turn, which does not count against the `seconds` that each may take. */
+  constructor(code: FileCode | SavingCode, scratch: string, seconds: number, workers = Number.POSITIVE_INFINITY) {
     this.states = code.states;
     this.dipoleAxes = code.dipoleAxes;
     this.gives = code.gives;
     this.code = code;
     this.scratch = resolve(scratch);
     this.seconds = seconds;
+    this.idle = workers;
     setMaxListeners(0, this.closing.signal);
   }
 
@@ -95,7 +100,7 @@ export class FileSource implements Source {
       gradients: [...gradients],
       couplings: [...couplings],
     };
-    const call = this.inFreshFolder((directory) => this.calculate(directory, copy, guess, previous));
+    const call = this.inTurn((directory) => this.calculate(directory, copy, guess, previous));
     this.running.add(call);
     return call.finally(() => this.running.delete(call));
   }
@@ -134,6 +139,21 @@ export class FileSource implements Source {
     return saved;
   }
 
+  private async inTurn(calculate: (directory: string) => Promise<Result>): Promise<Result> {
+    if (this.idle-- <= 0) await new Promise<void>((begin) => this.queue.push(begin));
+    try {
+      if (this.closing.signal.aborted) throw this.stopped();
+      return await this.inFreshFolder(calculate);
+    } finally {
+      this.idle++;
+      this.queue.shift()?.();
+    }
+  }
+
+  private stopped(): SourceError {
+    return new SourceError('unavailable', `${this.code.name} was stopped with the run.`);
+  }
+
   private async inFreshFolder(calculate: (directory: string) => Promise<Result>): Promise<Result> {
     const { name } = this.code;
     const directory = await mkdir(this.scratch, { recursive: true })
@@ -145,7 +165,7 @@ export class FileSource implements Source {
     try {
       return await calculate(directory);
     } catch (error) {
-      if (this.closing.signal.aborted) throw new SourceError('unavailable', `${name} was stopped with the run.`);
+      if (this.closing.signal.aborted) throw this.stopped();
       unwanted = join(directory, 'work');
       const kind = error instanceof SourceError ? error.kind : 'unknown';
       throw new SourceError(kind, `${name} failed: ${messageOf(error)}`, directory);
