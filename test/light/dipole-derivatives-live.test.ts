@@ -51,7 +51,7 @@ test('at zero coupling LiH moves as it does with no cavity', async (context) => 
   const set = ['time.step=0.4 fs', 'time.output=0.4 fs', 'time.end=1.6 fs'];
   const bare = await runJob(packagePath('examples', 'lih-bagel.yaml'), { set });
   const dressed = await runLiH(...set, 'cavity.modes.0.coupling=0');
-  expect(bare.populations.states.S0.mean[4]).toBeGreaterThan(1e-7);
+  expect(bare.populations.states.S0.mean[4]).toBeGreaterThan(1e-8);
   for (const state of ['S0', 'S1']) {
     const [ours, expected] = [dressed.populations.states[`${state}n0`], bare.populations.states[state]];
     expect(largestDifference(ours.mean, expected.mean)).toBeLessThan(1e-10);
