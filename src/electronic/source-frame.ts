@@ -38,6 +38,7 @@ export class SourceFrame implements Frame {
   private readonly product: Float64Array;
   private readonly derivatives: Derivatives;
   private readonly supplier: DipoleSupplier | undefined;
+  private readonly needsDipoleForce: () => boolean;
 
   constructor(source: Source, coordinates: number, context: FrameContext, supply?: DipoleSupply) {
     const { store, inbox, journal, dipoles } = context;
@@ -58,6 +59,7 @@ export class SourceFrame implements Frame {
     this.product = store.scratch(n * n);
     this.derivatives = new Derivatives(n, coordinates, axes, store);
     this.supplier = dipoles ? supply?.supplier(context) : undefined;
+    this.needsDipoleForce = context.needsDipoleForce ?? (() => true);
     const identity = setIdentity(store.scratch(n * n), n);
     this.eigenbasis = { ...WORKING_BASIS, energies: () => this.energies, rows: () => identity };
     this.bases = [this.eigenbasis, { vectors: () => this.diabats }];
@@ -76,7 +78,8 @@ export class SourceFrame implements Frame {
     this.derivatives.forget();
     const request = this.request(wanted, this.dipoles !== undefined);
     const { supplier, inbox } = this;
-    if (!supplier) return inbox.expect(this.ask(request), (result) => this.arrive(request, result));
+    if (!supplier || !this.needsDipoleForce())
+      return inbox.expect(this.ask(request), (result) => this.arrive(request, result));
     const supplied = whenReady(this.ask(request), (result) => {
       // A failure waits until the handle is in its slot, from where it will be released.
       const outcome = deferFailure(() => {
@@ -111,15 +114,16 @@ export class SourceFrame implements Frame {
 
   private request(wanted: Wanted, dipoles: boolean): Request {
     const { handle } = this.slot;
+    const slopes = dipoles && this.needsDipoleForce();
     return {
       position: this.position.slice(),
       guess: this.inbox.coldStart ? undefined : handle,
       overlapWith: handle,
       ...this.derivatives.missing(wanted),
       // Holding the states fixed in the derivative of the dipoles takes every coupling.
-      ...(dipoles && this.source.gives.includes('couplings') && { couplings: allPairs(this.size) }),
+      ...(slopes && this.source.gives.includes('couplings') && { couplings: allPairs(this.size) }),
       dipoles,
-      dipoleDerivatives: dipoles && !this.supplier,
+      dipoleDerivatives: slopes && !this.supplier,
     };
   }
 
