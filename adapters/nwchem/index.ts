@@ -28,7 +28,7 @@ export const nwchem = defineMatter({
     ).prefault('xfine'),
     ...programOptions,
   }),
-  async create(options, { scratch }) {
+  async create(options, { scratch, workers }) {
     const molecule = readMolecule(options);
     if (molecule.electrons % 2 === 1) {
       const cause = `the molecule has ${molecule.electrons} electrons, but this adapter needs a closed shell.`;
@@ -52,7 +52,7 @@ export const nwchem = defineMatter({
         geometry: molecule.geometry,
         charge: molecule.charge,
       },
-      source: new FileSource(code, scratch, secondsOf(options.timeLimit)),
+      source: new FileSource(code, scratch, secondsOf(options.timeLimit), workers),
       external: true,
       notes: [`${code.level}, run as ${program}`, ...(coarse ? [caution] : [])],
     };

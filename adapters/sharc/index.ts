@@ -55,7 +55,7 @@ export const sharc = defineMatter({
   gives: ALL_OFFERS,
   papers: ['Mai, Marquetand and González, WIREs Comput. Mol. Sci. 8, e1370 (2018)'],
   options,
-  async create(given, { scratch }) {
+  async create(given, { scratch, workers }) {
     const { masses, symbols, geometry, electrons } = readMolecule(given);
     checkOptions(given, electrons);
     const [{ findProgram }, { FileSource }, { sharcCode }, { readFiles }] = await Promise.all([
@@ -77,7 +77,7 @@ export const sharc = defineMatter({
     const code = sharcCode({ ...given, symbols }, program, files, given.gives);
     return {
       coordinates: { masses, symbols, geometry, charge: given.version === 3 ? undefined : given.charge },
-      source: new FileSource(code, scratch, secondsOf(given.timeLimit)),
+      source: new FileSource(code, scratch, secondsOf(given.timeLimit), workers),
       external: true,
       notes: [`${code.level}, run as ${program}`],
     };

@@ -27,13 +27,15 @@ export interface JobCheck {
 export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck> {
   return withJob(given, options, ({ job, matter }) => {
     const plan = buildPlan(job, matter);
-    const notes = [...(matter.notes ?? []), ...verifyMatter(plan)];
+    const { notes: found = [], dipoleSupply } = plan.problem.system.matter;
+    const notes = [...found, ...verifyMatter(plan)];
     const check = { job: resolveJob(job, plan), notes, warnings: job.context.warnings };
     const { method, trajectories, problem } = plan;
     if (method.kind === 'solver') return check;
     const steps = totalSteps(problem.time);
     const cpuSeconds = matter.external ? undefined : secondsPerStep({ ...plan, method }) * steps * trajectories;
     const step = stepBefore(problem.time, 1);
-    return { ...check, cost: { step, stepsPerTrajectory: steps, calls: (steps + 1) * trajectories, cpuSeconds } };
+    const calls = (steps + 1 + (dipoleSupply?.calls(steps) ?? 0)) * trajectories;
+    return { ...check, cost: { step, stepsPerTrajectory: steps, calls, cpuSeconds } };
   });
 }

@@ -6,7 +6,7 @@ import { SourceFrame } from './source-frame.ts';
 
 /** Matter with no light. */
 export function bareSystem(matter: Matter): System {
-  const { model, source, coordinates } = matter;
+  const { model, source, coordinates, dipoleSupply } = matter;
   const { states, dipoleAxes } = model ?? source;
   const adiabatic: BasisLabels = {
     name: 'adiabatic',
@@ -21,16 +21,19 @@ export function bareSystem(matter: Matter): System {
     arbitrarySigns: model === undefined,
     alongPath: model === undefined,
   };
+  const gives = source?.gives ?? (dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES);
   return {
     matter,
     coordinates,
     size: states,
     dipoleAxes,
-    gives: source?.gives ?? (dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES),
+    gives: dipoleSupply ? [...gives, 'dipoleDerivatives'] : gives,
     bases: model?.physicalDiabats === false ? [adiabatic] : [adiabatic, diabatic],
     eigenbasis: 0,
     adiabatic: 0,
     frame: (context) =>
-      model ? new ModelFrame(model, context) : new SourceFrame(source, coordinates.masses.length, context),
+      model
+        ? new ModelFrame(model, context)
+        : new SourceFrame(source, coordinates.masses.length, context, dipoleSupply),
   };
 }

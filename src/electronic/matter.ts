@@ -1,6 +1,7 @@
 // What a model or an adapter builds from the `system` section of a job.
 import type { z } from 'zod';
 import type { Random } from '../math/random.ts';
+import type { DipoleSupply } from './dipole-supply.ts';
 import type { Journal } from './journal.ts';
 import type { Offer, Source } from './source.ts';
 import type { Store } from './store.ts';
@@ -72,6 +73,8 @@ interface MatterBase {
   /** Whether the one coordinate is a scattering coordinate, whose outcome splits at zero. */
   readonly scattering?: boolean;
   readonly explicitStates?: ExplicitStates;
+  /** Set where light acts on a source that gives no dipole derivatives. */
+  readonly dipoleSupply?: DipoleSupply;
   /** Lines for `check`, such as which program was found where. */
   readonly notes?: readonly string[];
   /** Files that the job's input file draws on, each with its path from that file's folder. A run keeps copies. */

@@ -1,9 +1,9 @@
 // The minimum and the curvature of one adiabatic surface, from the gradients of any source.
 import { range } from '../base/numbers.ts';
 import type { Handle, Source } from '../electronic/source.ts';
+import { combination, rigidMotions, without } from '../math/rigid.ts';
 import { dot } from '../math/symmetric.ts';
 import { calculate, type Effort, inParallel } from './nearby-points.ts';
-import { combination, rigidMotions, without } from './rigid.ts';
 
 /** On the largest component of the gradient, in hartree per bohr. */
 const RELAXED = 3e-5;

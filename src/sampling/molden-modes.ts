@@ -3,9 +3,9 @@
 import { fileError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import type { MoldenFrequencies } from '../formats/molden-frequencies.ts';
+import { combination, normalised, rigidMotions, rowsOf, without } from '../math/rigid.ts';
 import { dot, symmetricEigen } from '../math/symmetric.ts';
 import { hessianOf, type NormalMode, normalModes } from './normal-modes.ts';
-import { combination, normalised, rigidMotions, rowsOf, without } from './rigid.ts';
 
 /** Overlaps below this are the rounding of a well-printed file, and tell nothing. */
 const ROUNDING = 1e-4;

@@ -4,11 +4,11 @@ import { fileError, InputError, type KeyPath } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import { requireSameAtoms } from '../formats/elements.ts';
 import { MOST_VIBRATING_ATOMS, type MoldenFrequencies } from '../formats/molden-frequencies.ts';
+import { atomOf, combination, type Superposition, superpose } from '../math/rigid.ts';
 import { ANGSTROM, DALTON, KELVIN, WAVENUMBER } from '../math/units.ts';
 import { list, quantity } from '../options/fields.ts';
 import type { NuclearDistribution } from './distribution.ts';
 import { type FileModes, modesOfFile, type NumberedMode } from './molden-modes.ts';
-import { atomOf, combination, type Superposition, superpose } from './rigid.ts';
 
 const DEFAULT_CUTOFF = 10 * WAVENUMBER;
 const SOFT = 100 * WAVENUMBER;

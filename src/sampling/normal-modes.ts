@@ -1,5 +1,5 @@
+import { combination, rigidMotions, rowsOf, without } from '../math/rigid.ts';
 import { dot, symmetricEigen } from '../math/symmetric.ts';
-import { combination, rigidMotions, rowsOf, without } from './rigid.ts';
 
 export interface NormalMode {
   /** Negative if imaginary. */

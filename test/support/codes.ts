@@ -21,12 +21,12 @@ export function xyzOf(symbols, bohr) {
 }
 
 /** What an adapter makes of a job's `system` section, in a folder with these files. One named `mock` can be run. */
-export async function createMatter(adapter, system, files) {
+export async function createMatter(adapter, system, files, context = {}) {
   const folder = temporaryFolder(files);
   if ('mock' in files) chmodSync(join(folder, 'mock'), 0o755);
   const scratch = join(folder, 'work files');
   const options = parseOptions(adapter.options, system, ['system'], parseContext(folder, true));
-  const matter = await adapter.create(options, { scratch });
+  const matter = await adapter.create(options, { scratch, ...context });
   onTestFinished(() => matter.source.close());
   return { ...matter, folder, scratch };
 }
