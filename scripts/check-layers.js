@@ -13,7 +13,7 @@ const layers = [
   ['src/observables'],
   ['adapters'],
   ['src/methods'],
-  ['src/sampling', 'src/models', 'src/light'],
+  ['src/sampling', 'src/models', 'src/light', 'src/spin'],
   ['src/transport', 'src/orbitals', 'src/formats'],
   ['src/electronic'],
   ['src/options'],

@@ -1,6 +1,10 @@
 import { expect, test } from 'vitest';
+import { parseLvcReference } from '../src/formats/lvc-reference.ts';
 import { createLvc, derivativeErrors, exampleFile, requireSharc, runExample } from '../test/adapters/sharc/lvc.ts';
+import { templateOf } from '../test/spin/complex-model.ts';
 import { requestAt } from '../test/support/codes.ts';
+import { populationGap, run } from '../test/support/jobs.ts';
+import { lvcSystem } from '../test/support/lvc.ts';
 import { largestDifference } from '../test/support/reference.ts';
 
 /** The model of the example, with its three singlets made triplets. */
@@ -40,4 +44,27 @@ test('a trajectory keeps its energy, to second order in the step', (context) => 
   console.log(`largest change of energy: ${coarse} at 0.2 fs, ${fine} at 0.1 fs`);
   expect(fine).toBeLessThan(1e-4);
   expect(Math.log2(coarse / fine)).toBeCloseTo(2, 0);
+});
+
+test('spin-orbit dynamics through the interface follow those on the same files read as a model', async (context) => {
+  const template = templateOf({ counts: [2, 0, 2], strength: 2e-3, mode: 8 });
+  const changes = { states: [2, 0, 2], gives: ['gradients', 'couplings', 'overlaps'] };
+  const matter = await createLvc(requireSharc(context), changes, { 'LVC.template': template });
+  const reference = parseLvcReference(exampleFile('V0.txt'), 'V0.txt');
+  const start = (position) => ({
+    method: 'ehrenfest',
+    initial: { state: 'S1', nuclei: { fixed: { position } } },
+    time: { step: 10, end: 200, output: 20 },
+    trajectories: 1,
+  });
+  const { geometry, masses, modes, frequencies } = reference;
+  const displaced = geometry.map(
+    (x, k) => x + (0.5 * modes[7][k]) / Math.sqrt(frequencies[7] * masses[Math.floor(k / 3)]),
+  );
+  const outside = await run(start(displaced), matter);
+  const inside = await run({ ...start([0, 0.5, 0]), system: lvcSystem(template, {}, exampleFile('V0.txt')) });
+  const [gap, triplets] = [populationGap(outside, inside), inside.populations.states.triplets.mean.at(-1)];
+  console.log(`largest difference ${gap}, with triplets at ${triplets}`);
+  expect(triplets).toBeGreaterThan(0.1);
+  expect(gap).toBeLessThan(2e-3);
 });

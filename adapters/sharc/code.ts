@@ -7,7 +7,7 @@ import { readText } from '../../src/formats/text.ts';
 import type { Output, SavingCode } from '../shared/file-source.ts';
 import type { Files } from '../shared/handles.ts';
 import { isResources } from './files.ts';
-import { qmIn, SAVE_FOLDER, type Setup } from './qm-in.ts';
+import { hasSpinOrbit, multipletsOf, qmIn, SAVE_FOLDER, type Setup } from './qm-in.ts';
 import { QmOut } from './qm-out.ts';
 import { readResult } from './result.ts';
 
@@ -44,11 +44,12 @@ function fingerprint(files: Files): string {
 export function sharcCode(setup: Setup, program: string, files: Files, gives: readonly Offer[]): SavingCode {
   const { version, symbols, states, multiplicity, charge } = setup;
   const molecule = `${symbols.join('')}, charge ${version === 3 ? 'as in the template' : charge}`;
-  const theory = `${states} states of multiplicity ${multiplicity}, input ${fingerprint(files)}`;
+  const kind = hasSpinOrbit(setup) ? 'with spin-orbit coupling' : `of multiplicity ${multiplicity}`;
+  const theory = `${states} states ${kind}, input ${fingerprint(files)}`;
   return {
     name: 'SHARC',
     level: `SHARC ${version} with ${basename(program)} on ${molecule}, ${theory}`,
-    states,
+    states: multipletsOf(setup).states,
     dipoleAxes: gives.includes('dipoles') ? 3 : 0,
     gives,
     saveFolder: SAVE_FOLDER,

@@ -1,20 +1,20 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../src/base/errors.ts';
-import { ALL_OFFERS, defineMatter } from '../../src/electronic/matter.ts';
-import { choice, count, inputFile, oneOrMany, section } from '../../src/options/fields.ts';
+import { ALL_OFFERS, defineMatter, type Matter } from '../../src/electronic/matter.ts';
+import { choice, count, inputFile, list, oneOrMany, section } from '../../src/options/fields.ts';
+import type { Multiplets } from '../../src/spin/multiplets.ts';
+import { mixableMultiplets, withSpinOrbit } from '../../src/spin/spin-orbit.ts';
 import { readMolecule } from '../shared/molecule.ts';
 import { moleculeOptions, programOptions, secondsOf } from '../shared/options.ts';
 
-/** SHARC's own spelling, as in `4 0 3`, gets an answer of its own. */
+const MOST_ROOTS = 100;
+
 const states = z
-  .preprocess((written, context) => {
-    if (!Array.isArray(written) && !/^\d+[\s,]+\d/.test(String(written).trim())) return written;
-    const cause = 'states of several multiplicities, and spin-orbit coupling, are not supported.';
-    context.addIssue({ code: 'custom', message: `${cause} Give one number here, and set multiplicity.` });
-    return z.NEVER;
-  }, moleculeOptions.states)
-  .meta({ ...moleculeOptions.states.meta() });
+  .union([moleculeOptions.states, list(count('The number of states of one multiplicity.', 0, MOST_ROOTS), 2, 15)], {
+    error: `give a number of states from 2 to ${MOST_ROOTS} or, for spin-orbit coupling, a list such as [4, 0, 3].`,
+  })
+  .describe('How many states to compute. A list of singlets, doublets, triplets and so on adds spin-orbit coupling.');
 
 const options = section({
   ...moleculeOptions,
@@ -49,6 +49,13 @@ function checkOptions({ version, charge, multiplicity, gives }: z.output<typeof 
   }
 }
 
+function coupledMultiplets({ states, multiplicity }: z.output<typeof options>): Multiplets | undefined {
+  if (typeof states === 'number') return undefined;
+  if (multiplicity !== 1) refuse('multiplicity', 'a list of states gives the multiplicities itself. Remove this key.');
+  const remedy = 'To run without it, give one number here, and set multiplicity.';
+  return mixableMultiplets(states, (cause) => refuse('states', `${cause} ${remedy}`));
+}
+
 export const sharc = defineMatter({
   name: 'sharc',
   summary: 'Any interface script of SHARC 3 or 4, through QM.in and QM.out',
@@ -57,6 +64,7 @@ export const sharc = defineMatter({
   options,
   async create(given, { scratch, workers }) {
     const { masses, symbols, geometry, electrons } = readMolecule(given);
+    const multiplets = coupledMultiplets(given);
     checkOptions(given, electrons);
     const [{ findProgram }, { FileSource }, { sharcCode }, { readFiles }] = await Promise.all([
       import('../../src/transport/program.ts'),
@@ -75,11 +83,12 @@ export const sharc = defineMatter({
       );
     }
     const code = sharcCode({ ...given, symbols }, program, files, given.gives);
-    return {
+    const matter: Matter = {
       coordinates: { masses, symbols, geometry, charge: given.version === 3 ? undefined : given.charge },
       source: new FileSource(code, scratch, secondsOf(given.timeLimit), workers),
       external: true,
       notes: [`${code.level}, run as ${program}`],
     };
+    return multiplets ? withSpinOrbit(matter, multiplets) : matter;
   },
 });

@@ -1,6 +1,7 @@
 // QM.in, the request as SHARC's interfaces read it.
 import { range } from '../../src/base/numbers.ts';
 import type { Request } from '../../src/electronic/source.ts';
+import { Multiplets } from '../../src/spin/multiplets.ts';
 
 export const SAVE_FOLDER = 'save';
 
@@ -9,18 +10,25 @@ export interface Setup {
   readonly symbols: readonly string[];
   readonly charge: number;
   readonly multiplicity: number;
-  readonly states: number;
+  /** Of that multiplicity; or, for spin-orbit coupling, of each one from singlets up. */
+  readonly states: number | readonly number[];
 }
 
 /** The number of states of each multiplicity, from singlets up. */
-export function stateCounts({ multiplicity, states }: Setup): number[] {
+export function stateCounts({ multiplicity, states }: Setup): readonly number[] {
+  if (typeof states !== 'number') return states;
   return range(multiplicity).map((below) => (below === multiplicity - 1 ? states : 0));
 }
 
-function stepLines({ version, multiplicity, charge }: Setup, step: number): string[] {
+export const hasSpinOrbit = ({ states }: Setup): boolean => typeof states !== 'number';
+
+export const multipletsOf = (setup: Setup): Multiplets => new Multiplets(stateCounts(setup));
+
+function stepLines(setup: Setup, step: number): string[] {
+  const { version, multiplicity, charge } = setup;
   if (version === 3) return step === 0 ? ['init'] : [];
   // A multiplicity without states still needs a charge, of a parity that suits it.
-  const charges = range(multiplicity).map((below) => charge + ((multiplicity - 1 - below) % 2));
+  const charges = stateCounts(setup).map((_, below) => charge + ((multiplicity - 1 + below) % 2));
   return [`charge ${charges.join(' ')}`, `step ${step}`, 'retain 1'];
 }
 
@@ -34,7 +42,8 @@ export function qmIn(setup: Setup, request: Request, step: number): string {
   const atoms = setup.symbols.map((symbol, atom) =>
     [symbol, ...range(3).map((axis) => position[3 * atom + axis].toFixed(15))].join(' '),
   );
-  const roots = [...new Set(gradients)].sort((a, b) => a - b).map((state) => state + 1);
+  const numbers = multipletsOf(setup).leaders.map((index) => index + 1);
+  const roots = [...new Set(gradients)].sort((a, b) => a - b).map((state) => numbers[state]);
   const lines = [
     atoms.length,
     'quasidyn',
@@ -43,11 +52,12 @@ export function qmIn(setup: Setup, request: Request, step: number): string {
     `states ${stateCounts(setup).join(' ')}`,
     `savedir ./${SAVE_FOLDER}`,
     ...stepLines(setup, step),
-    'h',
+    hasSpinOrbit(setup) ? 'soc' : 'h',
   ];
   if (request.dipoles) lines.push('dm');
   if (roots.length > 0) lines.push(`grad ${roots.join(' ')}`);
-  if (couplings.length > 0) lines.push('nacdr select', ...couplings.map(([i, j]) => `${i + 1} ${j + 1}`), 'end');
+  if (couplings.length > 0)
+    lines.push('nacdr select', ...couplings.map(([i, j]) => `${numbers[i]} ${numbers[j]}`), 'end');
   if (request.overlapWith !== undefined) lines.push('overlap');
   if (request.dipoleDerivatives) lines.push('dmdr');
   return `${lines.join('\n')}\n`;

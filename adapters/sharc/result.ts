@@ -1,7 +1,9 @@
 // From QM.out to a result. Of a multiplet, QM.out lists every component; the states of the first M_S stand for all.
 import { brief, range } from '../../src/base/numbers.ts';
 import type { Request, Result } from '../../src/electronic/source.ts';
-import { type Setup, stateCounts } from './qm-in.ts';
+import type { Multiplets } from '../../src/spin/multiplets.ts';
+import { inRealBasis } from '../../src/spin/real-basis.ts';
+import { hasSpinOrbit, multipletsOf, type Setup, stateCounts } from './qm-in.ts';
 import { type Block, outputFault, type QmOut } from './qm-out.ts';
 
 /** Rounding noise in what should be zero, in atomic units. */
@@ -16,68 +18,84 @@ function checkHeader(file: QmOut, setup: Setup): void {
 }
 
 /** At [matrix][i][j]. */
-function realMatrices(file: QmOut, block: Block, count: number, { states, multiplicity }: Setup): Float64Array {
-  const size = states * multiplicity;
+function realMatrices(file: QmOut, block: Block, count: number, { size, leaders }: Multiplets): Float64Array {
   const elements = file.matrices(block, count, size).flatMap(({ real, imaginary }) => {
     const at = imaginary.findIndex((part) => Math.abs(part) > NOISE);
     if (at >= 0) {
       const element = `element ${Math.floor(at / size) + 1}, ${(at % size) + 1} of the ${block}`;
-      const remedy = 'Only real states, without spin-orbit coupling, are supported.';
+      const remedy = 'Have the interface give real, spin-free states.';
       throw outputFault(`${element} has the imaginary part ${brief(imaginary[at])}. ${remedy}`);
     }
-    return range(states).flatMap((i) => [...real.subarray(i * size, i * size + states)]);
+    return leaders.flatMap((i) => leaders.map((j) => real[i * size + j]));
   });
   return Float64Array.from(elements);
 }
 
-function energiesOf(hamiltonian: Float64Array, states: number): Float64Array {
+function spinFreeHamiltonian(file: QmOut, multiplets: Multiplets): Pick<Result, 'energies'> {
+  const { states } = multiplets;
+  const hamiltonian = realMatrices(file, 'Hamiltonian', 1, multiplets);
   const at = hamiltonian.findIndex((element, k) => k % (states + 1) !== 0 && Math.abs(element) > NOISE);
   if (at >= 0) {
     const cause = `the Hamiltonian couples states ${Math.floor(at / states) + 1} and ${(at % states) + 1}`;
     throw outputFault(`${cause} by ${brief(hamiltonian[at])} hartree. Have the interface give adiabatic states.`);
   }
-  const energies = hamiltonian.filter((_, k) => k % (states + 1) === 0);
+  return { energies: hamiltonian.filter((_, k) => k % (states + 1) === 0) };
+}
+
+function spinOrbitHamiltonian(file: QmOut, multiplets: Multiplets): Pick<Result, 'energies' | 'spinOrbit'> {
+  const { size, leaders, components } = multiplets;
+  const [matrix] = file.matrices('Hamiltonian', 1, size);
+  const energies = Float64Array.from(leaders, (index) => matrix.real[index * (size + 1)]);
+  for (const [index, { state }] of components.entries()) matrix.real[index * (size + 1)] -= energies[state];
+  return { energies, spinOrbit: inRealBasis([matrix], multiplets, outputFault)[0] };
+}
+
+function checkEnergies(energies: Float64Array, { components, leaders }: Multiplets): void {
   if (energies.every((energy) => energy === 0)) throw outputFault('the energies are all zero.');
-  const fall = energies.findIndex((energy, i) => i > 0 && energy < energies[i - 1] - NOISE);
+  const fall = energies.findIndex((energy, i) => components[leaders[i]].root > 0 && energy < energies[i - 1] - NOISE);
   if (fall >= 0) {
     const cause = `state ${fall + 1} lies ${brief(energies[fall - 1] - energies[fall])} hartree below state ${fall}`;
     throw outputFault(`the states are not in order of energy: ${cause}. They would be mislabelled.`);
   }
-  return energies;
 }
 
 export function readResult(file: QmOut, setup: Setup, request: Request): Omit<Result, 'handle'> {
   checkHeader(file, setup);
-  const { states } = setup;
-  const [size, atoms] = [states * setup.multiplicity, setup.symbols.length];
-  const energies = energiesOf(realMatrices(file, 'Hamiltonian', 1, setup), states);
+  const multiplets = multipletsOf(setup);
+  const [{ size, leaders }, atoms] = [multiplets, setup.symbols.length];
+  const hamiltonian = (hasSpinOrbit(setup) ? spinOrbitHamiltonian : spinFreeHamiltonian)(file, multiplets);
+  checkEnergies(hamiltonian.energies, multiplets);
   const vectors = (block: Block, count: number, indices: readonly number[]): Float64Array[] =>
     indices.length === 0 ? [] : indices.map(file.vectors(block, count, atoms));
 
-  const gradients = vectors('gradients', size, request.gradients);
+  const gradients = vectors(
+    'gradients',
+    size,
+    request.gradients.map((state) => leaders[state]),
+  );
   const empty = gradients.findIndex((gradient) => gradient.every((component) => component === 0));
   if (empty >= 0) {
     const cause = `the gradient of state ${request.gradients[empty] + 1} is all zeros, which marks one not computed.`;
     throw outputFault(`${cause} If this is the exact minimum of a model, start slightly away from it.`);
   }
-  const pairs = request.couplings.map(([i, j]) => i * size + j);
+  const pairs = request.couplings.map(([i, j]) => leaders[i] * size + leaders[j]);
   // QM.out has the axis fastest, and a result has it slowest.
   const slopes = range(request.dipoleDerivatives ? 3 : 0).flatMap((axis) =>
-    range(states * states).map((k) => 3 * (Math.floor(k / states) * size + (k % states)) + axis),
+    leaders.flatMap((i) => leaders.map((j) => 3 * (i * size + j) + axis)),
   );
   const derivatives = vectors('dipole derivatives', 3 * size * size, slopes);
   return {
-    energies,
+    ...hamiltonian,
     gradients,
     couplings: vectors('couplings', size * size, pairs),
-    ...(request.overlapWith !== undefined && { overlap: overlapOf(file, setup) }),
-    ...(request.dipoles && { dipoles: realMatrices(file, 'dipoles', 3, setup) }),
+    ...(request.overlapWith !== undefined && { overlap: overlapOf(file, multiplets) }),
+    ...(request.dipoles && { dipoles: realMatrices(file, 'dipoles', 3, multiplets) }),
     ...(request.dipoleDerivatives && { dipoleDerivatives: Float64Array.from(derivatives.flatMap((row) => [...row])) }),
   };
 }
 
-function overlapOf(file: QmOut, setup: Setup): Float64Array {
-  const overlap = realMatrices(file, 'overlaps', 1, setup);
+function overlapOf(file: QmOut, multiplets: Multiplets): Float64Array {
+  const overlap = realMatrices(file, 'overlaps', 1, multiplets);
   if (overlap.every((element) => element === 0)) throw outputFault('the overlaps are all zero.');
   return overlap;
 }

@@ -22,7 +22,7 @@ export function bareSystem(matter: Matter): System {
     alongPath: model === undefined,
   };
   const gives = source?.gives ?? (dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES);
-  return {
+  const system: System = {
     matter,
     coordinates,
     size: states,
@@ -36,4 +36,5 @@ export function bareSystem(matter: Matter): System {
         ? new ModelFrame(model, context)
         : new SourceFrame(source, coordinates.masses.length, context, dipoleSupply),
   };
+  return matter.spin?.dress(system) ?? system;
 }

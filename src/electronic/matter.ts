@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import type { Random } from '../math/random.ts';
 import type { DipoleSupply } from './dipole-supply.ts';
+import type { Basis, System } from './frame.ts';
 import type { Journal } from './journal.ts';
 import type { Offer, Source } from './source.ts';
 import type { Store } from './store.ts';
@@ -68,8 +69,17 @@ export interface ExplicitStates {
   };
 }
 
+/** Spin-orbit coupling among several multiplicities. */
+export interface Spin {
+  /** Gives the system its spin components and their bases. */
+  dress(bare: System): System;
+  /** For a model, the eigenstates of the spin-free part of whatever `hamiltonian` holds when they are asked for. */
+  spinFreeStates(hamiltonian: Float64Array, store: Store): Basis;
+}
+
 interface MatterBase {
   readonly coordinates: Coordinates;
+  readonly spin?: Spin;
   /** Whether the one coordinate is a scattering coordinate, whose outcome splits at zero. */
   readonly scattering?: boolean;
   readonly explicitStates?: ExplicitStates;

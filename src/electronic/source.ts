@@ -43,6 +43,8 @@ export interface Result {
   readonly dipoles?: Float64Array;
   /** The derivative of each element of `dipoles`, at [axis][i][j][coordinate]. */
   readonly dipoleDerivatives?: Float64Array;
+  /** Only from matter with `spin`, and then always: the coupling at [a][b], between real spin components. */
+  readonly spinOrbit?: Float64Array;
 }
 
 export interface Source extends Capabilities {

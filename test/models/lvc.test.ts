@@ -72,8 +72,7 @@ it('keeps spin-orbit terms whole, and never drops them unasked', async () => {
   const { constant, linear } = parseLvcTemplate(TEMPLATE, 'file', 6).spinOrbit;
   expect([constant.imaginary[7], constant.imaginary[11]]).toEqual([1e-4, -1e-4]);
   expect(linear).toEqual([{ states: [1, 2], mode: 5, real: 0, imaginary: 2e-5 }]);
-  for (const one of [TEMPLATE.replace('I 2e-5', 'I 0'), TEMPLATE.replace(/-?0.0001/g, '0')])
-    await expect(pointAt(lvcSystem(one), 0)).rejects.toThrow(/spinOrbit: false/);
+  await expect(pointAt(lvcSystem(TEMPLATE), 0)).rejects.toThrow(/time reversal.*spinOrbit: false/);
 });
 
 it('resumes from its copies, though the template names another V0.txt', async () => {

@@ -43,6 +43,8 @@ function jacobiSweep(a: usize, vectors: usize, n: usize): bool {
       const lower = load<f64>(a + p * (row + 8));
       const upper = load<f64>(a + q * (row + 8));
       if (!(abs(coupling) > 1e-17 * (abs(lower) + abs(upper)))) continue;
+      // Within a degenerate level, such as a multiplet, rounding would turn the states at random from step to step.
+      if (abs(coupling) + abs(upper - lower) < 1e-13 * (abs(lower) + abs(upper))) continue;
       rotatedAny = true;
       const ratio = (upper - lower) / (2 * coupling);
       const tangent = copysign(1.0, ratio) / (abs(ratio) + sqrt(1 + ratio * ratio));

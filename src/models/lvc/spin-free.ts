@@ -7,11 +7,15 @@ import type { VibronicModel } from '../vibronic/model.ts';
 import type { LvcFiles } from './files.ts';
 
 /** In atomic units: above the rounding of the programs that fill a template. */
-const DIPOLE_NOISE = 1e-4;
+export const DIPOLE_NOISE = 1e-4;
 
 /** The modes of V0.txt, counted from 0, that become coordinates. Q is zero in the others, whatever the geometry. */
 export function vibrations({ frequencies }: LvcReference): number[] {
   return range(frequencies.length).filter((mode) => frequencies[mode] > 0);
+}
+
+export function multiplicitiesOf({ states }: LvcTemplate): number[] {
+  return states.flatMap((roots, k) => (roots > 0 ? [k + 1] : []));
 }
 
 export function hasSpinOrbit({ spinOrbit: { constant, linear } }: LvcTemplate): boolean {

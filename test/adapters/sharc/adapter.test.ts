@@ -78,8 +78,8 @@ test('QM.in places the states and the charge at their multiplicity, and has no e
 });
 
 test.each([
-  ['states', /several multiplicities/, { states: [4, 0, 3] }],
-  ['states', /several multiplicities/, { states: '4 0 3' }],
+  ['states', /Kramers pairs/, { states: [0, 2, 0, 1] }],
+  ['states', /a list such as/, { states: '4 0 3' }],
   ['version', /from 3 to 4/, { version: 2 }],
   ['program', /Install SHARC/, { program: 'SHARC_NONE.py' }],
   ['charge', /3 electrons cannot have multiplicity 1/, { charge: 1 }],

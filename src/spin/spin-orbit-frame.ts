@@ -1,0 +1,100 @@
+import { SourceError } from '../base/errors.ts';
+import { Diagonaliser, WORKING_BASIS } from '../electronic/eigenbasis.ts';
+import type { Basis, Frame, FrameContext, Wanted } from '../electronic/frame.ts';
+import type { Inbox } from '../electronic/inbox.ts';
+import type { Source } from '../electronic/source.ts';
+import { SourceFrame } from '../electronic/source-frame.ts';
+import type { Multiplets } from './multiplets.ts';
+
+/**
+ * A source's spin-free states, each with all its spin components, mixed by the coupling that the source gives. The
+ * force is that of the spin-free Hamiltonian on the density traced over spin, as in the diagonal representation of Mai,
+ * Marquetand and González, WIREs Comput. Mol. Sci. 8, e1370 (2018). It lacks the derivative of the spin-orbit operator
+ * and, if the source has no coupling vectors, the elements between spin-free states.
+ */
+export class SpinOrbitFrame implements Frame {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap: Float64Array;
+  readonly dipoles: Float64Array | undefined;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Diagonaliser;
+  private readonly spinFree: SourceFrame;
+  private readonly multiplets: Multiplets;
+  private readonly inbox: Inbox;
+  /** Every spin-mixed state holds some of every spin-free one, so this is all that the source can give. */
+  private readonly wanted: Wanted;
+  private readonly reduced: Float64Array;
+  private readonly weights: Float64Array;
+
+  constructor(source: Source, coordinates: number, multiplets: Multiplets, context: FrameContext) {
+    const { store } = context;
+    const { size, states, components, leaders } = multiplets;
+    const axes = context.dipoles ? source.dipoleAxes : 0;
+    this.size = size;
+    this.spinFree = new SourceFrame(source, coordinates, { ...context, store: store.within('spinFree') });
+    this.multiplets = multiplets;
+    this.inbox = context.inbox;
+    this.hamiltonian = store.floats('hamiltonian', size * size);
+    this.overlap = store.floats('overlap', size * size);
+    this.dipoles = context.dipoles ? store.floats('dipoles', axes * size * size) : undefined;
+    this.eigenbasis = new Diagonaliser(this.hamiltonian, size, store);
+    this.reduced = store.scratch(states * states);
+    this.weights = store.scratch(axes * states * states);
+    const kinds = leaders.map((leader) => components[leader].multiplicity);
+    const coupled = source.gives.includes('couplings');
+    this.wanted = Uint8Array.from(kinds.flatMap((a, i) => kinds.map((b, j) => Number(coupled ? a === b : i === j))));
+    const [, carried] = this.spinFree.bases;
+    const diabats = store.scratch(size * size);
+    const diabatic = { vectors: () => multiplets.spread(carried.vectors() as Float64Array, diabats) };
+    this.bases = [this.eigenbasis, WORKING_BASIS, WORKING_BASIS, diabatic];
+  }
+
+  start(position: Float64Array): boolean {
+    this.eigenbasis.reset();
+    return this.mixWhenReady(this.spinFree.start(position, this.wanted));
+  }
+
+  move(position: Float64Array): boolean {
+    return this.mixWhenReady(this.spinFree.move(position, this.wanted));
+  }
+
+  fetch(): boolean {
+    return false;
+  }
+
+  private mixWhenReady(waiting: boolean): boolean {
+    if (waiting) this.inbox.afterwards(() => this.mix());
+    else this.mix();
+    return waiting;
+  }
+
+  private mix(): void {
+    const { size, spinFree, multiplets, hamiltonian, dipoles } = this;
+    const coupling = spinFree.latest?.spinOrbit;
+    if (coupling?.length !== size * size)
+      throw new SourceError('output', `The source gave no spin-orbit coupling between its ${size} spin components.`);
+    multiplets.spread(spinFree.hamiltonian, hamiltonian.fill(0));
+    const signs = multiplets.components.map(({ state }) => spinFree.signs[state]);
+    for (let k = 0; k < coupling.length; k++)
+      hamiltonian[k] += signs[Math.floor(k / size)] * signs[k % size] * coupling[k];
+    multiplets.spread(spinFree.overlap, this.overlap);
+    if (dipoles) multiplets.spread(spinFree.dipoles as Float64Array, dipoles);
+    this.eigenbasis.invalidate();
+  }
+
+  sharedEnergy(): number {
+    return this.spinFree.sharedEnergy();
+  }
+
+  force(density: Float64Array, shared: number, out: Float64Array): void {
+    const { reduced, wanted } = this;
+    this.multiplets.trace(density, reduced);
+    for (let k = 0; k < reduced.length; k++) reduced[k] *= wanted[k];
+    this.spinFree.force(reduced, shared, out);
+  }
+
+  addDipoleForce(weights: Float64Array, out: Float64Array): void {
+    this.spinFree.addDipoleForce(this.multiplets.trace(weights, this.weights), out);
+  }
+}

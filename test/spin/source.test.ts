@@ -1,0 +1,88 @@
+import { Matrix } from 'ml-matrix';
+import { expect, it } from 'vitest';
+import { multipletsOf, qmIn } from '../../adapters/sharc/qm-in.ts';
+import { QmOut } from '../../adapters/sharc/qm-out.ts';
+import { readResult } from '../../adapters/sharc/result.ts';
+import { withSpinOrbit } from '../../src/spin/spin-orbit.ts';
+import { requestAt } from '../support/codes.ts';
+import { populationGap, run } from '../support/jobs.ts';
+import { lvcSystem } from '../support/lvc.ts';
+import { FREQUENCY, spinFree, spinFreeRotation, spinOrbit, statesOf, templateOf } from './complex-model.ts';
+
+const model = { counts: [2, 0, 2], strength: 2e-3 };
+const setup = { version: 4, symbols: ['He'], charge: 0, multiplicity: 1, states: model.counts };
+const states = statesOf(model.counts);
+
+/** The spin-free states at q, with signs that change at random from call to call. */
+const statesAt = (q) =>
+  spinFreeRotation(model.counts, q).mulRowVector(
+    states.map(({ s, root }) => Math.sign(Math.sin(1e4 * q * (1 + root + 2 * s)))),
+  );
+
+/** What an interface would write for the model, with q as the first coordinate of one atom. */
+function qmOut(q, old) {
+  const rotation = statesAt(q);
+  const rotated = (matrix) => rotation.transpose().mmul(new Matrix(matrix)).mmul(rotation).to2DArray();
+  const over = (element) => states.map((a) => states.map((b) => element(a, b)));
+  const levels = rotated(over((a, b) => spinFree(a, b, q)));
+  const slopes = rotated(over((a, b) => spinFree(a, b, 1) - spinFree(a, b, 0)));
+  const [re, im] = spinOrbit(model, q).map(rotated);
+  const table = (pair) =>
+    `8 8\n${states.map((_, i) => `${states.map((_, j) => pair(i, j).join(' ')).join(' ')}\n`).join('')}`;
+  const vector = (x) => `1 3\n${x} 0 0\n`;
+  const overlap = statesAt(old).transpose().mmul(rotation);
+  return [
+    `! 1\n${table((i, j) => [re[i][j] + (i === j ? levels[i][i] + 0.5 * FREQUENCY * q * q : 0), im[i][j]])}`,
+    `! 3\n${slopes.map((row, i) => vector(row[i] + FREQUENCY * q)).join('')}`,
+    `! 5\n${slopes.flatMap((row, i) => row.map((x, j) => vector(x / (levels[j][j] - levels[i][i] || 1)))).join('')}`,
+    `! 6\n${table((i, j) => [overlap.get(i, j), 0])}`,
+  ].join('');
+}
+
+function matterGiving(gives) {
+  const source = {
+    states: 4,
+    dipoleAxes: 0,
+    gives,
+    async compute(request) {
+      const [q] = request.position;
+      expect(gives.includes('couplings') || request.couplings.length === 0).toBe(true);
+      return { ...readResult(new QmOut(qmOut(q, request.overlapWith ?? q)), setup, request), handle: q };
+    },
+    release() {},
+    exportHandle: (q) => new Uint8Array(Float64Array.of(q).buffer),
+    importHandle: (bytes) => new Float64Array(Uint8Array.from(bytes).buffer)[0],
+  };
+  const coordinates = { masses: new Float64Array(3).fill(1 / FREQUENCY) };
+  return withSpinOrbit({ coordinates, source, external: true }, multipletsOf(setup));
+}
+
+const job = (method, position) => ({
+  method,
+  initial: { state: 'S1', nuclei: { fixed: { position } } },
+  time: { step: 4, end: 320, output: 40 },
+  trajectories: 1,
+});
+
+it.for(['ehrenfest', 'fssh'])('%s on QM.out, with random signs, follows the model', async (method) => {
+  const outside = await run(job(method, [1.7, 0, 0]), matterGiving(['gradients', 'couplings', 'overlaps']));
+  const inside = await run({ ...job(method, 1.7), system: lvcSystem(templateOf(model)) });
+  // The model's harmonic well is integrated exactly, and the source's is not.
+  expect(populationGap(outside, inside)).toBeLessThan(5e-4);
+  expect(outside.summary.energyDrift.max).toBeLessThan(2e-5);
+  expect(inside.populations.states.triplets.mean.at(-1)).toBeGreaterThan(0.05);
+});
+
+it('hops without coupling vectors, and refuses a mean field', async () => {
+  const matter = matterGiving(['gradients', 'overlaps']);
+  const { states: columns } = (await run(job('fssh', [1.7, 0, 0]), matter)).populations;
+  expect(columns.singlets.mean.at(-1) + columns.triplets.mean.at(-1)).toBeCloseTo(1, 10);
+  await expect(run(job('ehrenfest', [1.7, 0, 0]), matter)).rejects.toThrow(/needs coupling vectors/);
+});
+
+it('asks for the coupling, and numbers states as the interface does', () => {
+  const request = requestAt([0, 0, 0], { gradients: [1, 4], couplings: [[2, 3]] });
+  expect(qmIn({ ...setup, states: [2, 0, 2, 0, 1] }, request, 0)).toMatch(
+    /states 2 0 2 0 1\n.*\ncharge 0 1 0 1 0\n.*\n.*\nsoc\ngrad 2 9\nnacdr select\n3 4\n/,
+  );
+});
