@@ -88,7 +88,7 @@ export function templateOf(model) {
   return `${lines.join('\n')}\n`;
 }
 
-/** The spin-free eigenstates as columns, in the order of the states, which are at most two to a multiplicity. */
+/** The spin-free eigenstates as columns, in the order of the states. */
 export function spinFreeRotation(counts, q) {
   const states = statesOf(counts);
   const element = (a, b) => {

@@ -94,6 +94,11 @@ it('keeps its sums in a cavity', async () => {
   expect(final(dressed, 'T1n1')).toBeCloseTo(final(bare, 'T1'), 10);
 });
 
+it('asks for one component of a multiplet to start in', async () => {
+  const job = jobOn(PARALLEL, { initial: { state: 'T1', nuclei: 'rest' } });
+  await expect(run(job)).rejects.toThrow(/Name one: T1_0, T1_1, T1_2\./);
+});
+
 it.for([
   [/odd number of electrons/, 'V0.txt\n0 1\nepsilon\n1\n2 1 0.1\nSOC I\n0 1e-3\n-1e-3 0\n'],
   [/time reversal/, PARALLEL.replace('\n0.001 0 0 0', '\n0 0 0 0')],

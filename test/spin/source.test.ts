@@ -5,7 +5,7 @@ import { QmOut } from '../../adapters/sharc/qm-out.ts';
 import { readResult } from '../../adapters/sharc/result.ts';
 import { withSpinOrbit } from '../../src/spin/spin-orbit.ts';
 import { requestAt } from '../support/codes.ts';
-import { populationGap, run } from '../support/jobs.ts';
+import { advance, drive, laneOf, populationGap, run } from '../support/jobs.ts';
 import { lvcSystem } from '../support/lvc.ts';
 import { FREQUENCY, spinFree, spinFreeRotation, spinOrbit, statesOf, templateOf } from './complex-model.ts';
 
@@ -85,4 +85,14 @@ it('asks for the coupling, and numbers states as the interface does', () => {
   expect(qmIn({ ...setup, states: [2, 0, 2, 0, 1] }, request, 0)).toMatch(
     /states 2 0 2 0 1\n.*\ncharge 0 1 0 1 0\n.*\n.*\nsoc\ngrad 2 9\nnacdr select\n3 4\n/,
   );
+});
+
+it('goes on from a saved trajectory exactly', async () => {
+  const open = () => laneOf(job('fssh', [1.7, 0, 0]), matterGiving(['gradients', 'couplings', 'overlaps']));
+  const [first, second] = [await open(), await open()];
+  await drive(first, first.start(0));
+  await advance(first, 5, 4);
+  if (second.restore(first.save())) await second.context.inbox.settle();
+  for (const lane of [first, second]) await advance(lane, 5, 4);
+  expect(second.save().arrays).toEqual(first.save().arrays);
 });
