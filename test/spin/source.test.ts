@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { multipletsOf, qmIn } from '../../adapters/sharc/qm-in.ts';
 import { QmOut } from '../../adapters/sharc/qm-out.ts';
 import { readResult } from '../../adapters/sharc/result.ts';
+import { ALL_OFFERS } from '../../src/electronic/matter.ts';
 import { withSpinOrbit } from '../../src/spin/spin-orbit.ts';
 import { requestAt } from '../support/codes.ts';
 import { advance, drive, laneOf, populationGap, run } from '../support/jobs.ts';
@@ -19,6 +20,9 @@ const statesAt = (q) =>
     states.map(({ s, root }) => Math.sign(Math.sin(1e4 * q * (1 + root + 2 * s)))),
   );
 
+/** Along z, between the model's diabats. */
+const DIPOLE = states.map((a) => states.map((b) => 20 * spinFree(a, b, 7)));
+
 /** What an interface would write for the model, with q as the first coordinate of one atom. */
 function qmOut(q, old) {
   const rotation = statesAt(q);
@@ -31,10 +35,18 @@ function qmOut(q, old) {
     `8 8\n${states.map((_, i) => `${states.map((_, j) => pair(i, j).join(' ')).join(' ')}\n`).join('')}`;
   const vector = (x) => `1 3\n${x} 0 0\n`;
   const overlap = statesAt(old).transpose().mmul(rotation);
+  const dipole = rotated(DIPOLE);
+  const coupling = slopes.map((row, i) => row.map((x, j) => (i === j ? 0 : x / (levels[j][j] - levels[i][i] || 1))));
+  const turning = new Matrix(dipole).mmul(new Matrix(coupling)).sub(new Matrix(coupling).mmul(new Matrix(dipole)));
   return [
+    `! 2\n${table(() => [0, 0]).repeat(2)}${table((i, j) => [dipole[i][j], 0])}`,
+    `! 12\n${turning
+      .to1DArray()
+      .map((x) => vector(0).repeat(2) + vector(x))
+      .join('')}`,
     `! 1\n${table((i, j) => [re[i][j] + (i === j ? levels[i][i] + 0.5 * FREQUENCY * q * q : 0), im[i][j]])}`,
     `! 3\n${slopes.map((row, i) => vector(row[i] + FREQUENCY * q)).join('')}`,
-    `! 5\n${slopes.flatMap((row, i) => row.map((x, j) => vector(x / (levels[j][j] - levels[i][i] || 1)))).join('')}`,
+    `! 5\n${coupling.flat().map(vector).join('')}`,
     `! 6\n${table((i, j) => [overlap.get(i, j), 0])}`,
   ].join('');
 }
@@ -42,7 +54,7 @@ function qmOut(q, old) {
 function matterGiving(gives) {
   const source = {
     states: 4,
-    dipoleAxes: 0,
+    dipoleAxes: 3,
     gives,
     async compute(request) {
       const [q] = request.position;
@@ -71,6 +83,22 @@ it.for(['ehrenfest', 'fssh'])('%s on QM.out, with random signs, follows the mode
   expect(populationGap(outside, inside)).toBeLessThan(5e-4);
   expect(outside.summary.energyDrift.max).toBeLessThan(2e-5);
   expect(inside.populations.states.triplets.mean.at(-1)).toBeGreaterThan(0.05);
+});
+
+it('follows the model in a cavity too', async () => {
+  const cavity = { modes: { frequency: 0.015, coupling: 0.003, polarization: [0, 0, 1] } };
+  const dressed = (position) => ({
+    ...job('ehrenfest'),
+    cavity,
+    initial: { state: 'S1n0', nuclei: { fixed: { position } } },
+  });
+  const system = lvcSystem(`${templateOf(model)}DMZ R\n${DIPOLE.map((row) => `${row.join(' ')}\n`).join('')}`);
+  const [outside, inside] = [
+    await run(dressed([1.7, 0, 0]), matterGiving(ALL_OFFERS)),
+    await run({ ...dressed(1.7), system }),
+  ];
+  expect(populationGap(outside, inside)).toBeLessThan(5e-4);
+  expect(inside.populations.states.S0n1.mean.at(-1)).toBeGreaterThan(0.01);
 });
 
 it('hops without coupling vectors, and refuses a mean field', async () => {
