@@ -20,6 +20,8 @@ export interface BasisLabels {
   readonly alongPath?: boolean;
   /** Set where a label stands for a sum of states: for each state, the index of the label that it counts towards. */
   readonly columns?: readonly number[];
+  /** The column under which a state is reported, if not its own. States that share one are summed in each trajectory. */
+  column?(label: string): string;
 }
 
 /** Such a set at the frame's present position. */

@@ -1,4 +1,4 @@
-import { SourceError } from '../base/errors.ts';
+import { InputError, SourceError } from '../base/errors.ts';
 import { Random } from '../math/random.ts';
 import { dot, matrixElement, transitionDensity } from '../math/symmetric.ts';
 import { addDipoleCommutator } from './derivatives.ts';
@@ -11,6 +11,11 @@ import { Store } from './store.ts';
 
 /** Any matter as a source of adiabatic states. */
 export function asSource(matter: Matter): Source {
+  if (matter.spin) {
+    const remedy =
+      'Keep to one multiplicity: write spinOrbit: false for a model, or one number of states for an adapter.';
+    throw new InputError(`spin-orbit coupling can be used only in dynamics. ${remedy}`, ['system']);
+  }
   return matter.source ?? new ModelSource(matter.model, matter.coordinates);
 }
 

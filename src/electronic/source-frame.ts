@@ -25,6 +25,8 @@ export class SourceFrame implements Frame {
   readonly dipoles: Float64Array | undefined;
   readonly bases: readonly Basis[];
   readonly eigenbasis: Eigenbasis;
+  /** What the last move gave, in the source's own signs. It is not saved. */
+  latest: Result | undefined;
   private readonly source: Source;
   private readonly inbox: Inbox;
   private readonly journal: Journal;
@@ -32,7 +34,7 @@ export class SourceFrame implements Frame {
   private readonly position: Float64Array;
   private readonly energies: Float64Array;
   /** Our state i is `signs[i]` times the state i of the handle that we hold. */
-  private readonly signs: Float64Array;
+  readonly signs: Float64Array;
   /** Row i is the state that was adiabat i at the start, carried along by the overlaps. */
   private readonly diabats: Float64Array;
   private readonly product: Float64Array;
@@ -157,6 +159,7 @@ export class SourceFrame implements Frame {
 
   private receive(request: Request, result: Result): void {
     const { size: n, signs, dipoles } = this;
+    this.latest = result;
     this.energies.set(result.energies);
     for (let i = 0; i < n; i++) this.hamiltonian[i * (n + 1)] = result.energies[i];
     if (dipoles && result.dipoles) {

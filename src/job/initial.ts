@@ -26,7 +26,15 @@ function findState(label: string, system: System, context = ''): StateIndex {
     const state = labels.findIndex((known) => known.toLowerCase() === wanted);
     if (state >= 0) return { basis, state };
   }
-  const known = system.bases.flatMap(({ labels }) => labels);
+  const known = [...new Set(system.bases.flatMap(({ labels }) => labels))];
+  const [parts] = system.bases
+    .map(({ labels, column }) => labels.filter((one) => column?.(one).toLowerCase() === wanted))
+    .filter(({ length }) => length > 0);
+  if (parts)
+    throw new InputError(`${context}"${label}" is a sum of states. Name one: ${parts.join(', ')}.`, [
+      'initial',
+      'state',
+    ]);
   throw new InputError(`${context}unknown state "${label}"; states count from 0. ${suggest(label, known)}`, [
     'initial',
     'state',

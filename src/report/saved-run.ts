@@ -115,7 +115,8 @@ export function namesOf(runs: readonly SavedRun[]): string[] {
 
 /** The basis that a state's label belongs to. */
 export function basisOf(label: string): string {
-  const [, stem, photons] = /^(S|diabat|P)\d+((?:n\d+)*)$/.exec(label) ?? [];
-  const name = { S: 'adiabatic', diabat: 'diabatic', P: 'polariton' }[stem] ?? 'other';
+  if (/^(singl|tripl|quint|sept|non)ets$/.test(label)) return 'multiplicity';
+  const [, stem, photons] = /^(diabat|P|mixed|)[STQHN]?\d+((?:n\d+)*)$/.exec(label) ?? [];
+  const name = { '': 'adiabatic', diabat: 'diabatic', P: 'polariton', mixed: 'spin-mixed' }[stem] ?? 'other';
   return photons ? `${name}-Fock` : name;
 }

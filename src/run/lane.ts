@@ -88,9 +88,12 @@ export class Lane {
     let check = total;
     for (let g = 0; g < layout.groups.length; g++) {
       trajectory.populations(this.plan.bases[g], populations);
-      const at = this.rows * layout.width + layout.groups[g].offset;
-      for (let i = 0; i < layout.groups[g].labels.length; i++) {
-        record[at + i] = populations[i];
+      const { offset, labels, columns } = layout.groups[g];
+      const at = this.rows * layout.width + offset;
+      if (columns) record.fill(0, at, at + labels.length);
+      for (let i = 0; i < (columns ?? labels).length; i++) {
+        if (columns) record[at + columns[i]] += populations[i];
+        else record[at + i] = populations[i];
         check += populations[i] * populations[i];
       }
     }

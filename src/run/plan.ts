@@ -43,6 +43,8 @@ export interface Group {
   readonly labels: readonly string[];
   /** Where the first stands in a row. */
   readonly offset: number;
+  /** For each state of a basis, the index of the label that it counts towards. */
+  readonly columns?: readonly number[];
 }
 
 /** What a trajectory records: a row of populations at each output time, then the channels once. */
@@ -60,9 +62,11 @@ export interface Layout {
 export function layoutOf({ problem: { system, time }, bases, observables }: Plan): Layout {
   let width = 0;
   const groups = bases.map((basis) => {
-    const { labels } = system.bases[basis];
+    const { labels: states, column } = system.bases[basis];
+    const names = column ? states.map(column) : states;
+    const labels = [...new Set(names)];
     width += labels.length;
-    return { labels, offset: width - labels.length };
+    return { labels, offset: width - labels.length, columns: column && names.map((name) => labels.indexOf(name)) };
   });
   const states = system.matter.scattering ? system.size / (system.dressing?.photonStates ?? 1) : 0;
   const channels = Array.from({ length: states }, (_, state) => `S${state}`);

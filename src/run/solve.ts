@@ -37,9 +37,11 @@ export async function solve(plan: Plan<Solver>, { onProgress, signal }: Supervis
   const { populations, channels, energyDrift = 0, warnings } = progress.value;
   const layout = layoutOf(plan);
   const states: Record<string, Series> = {};
-  for (const [g, { labels }] of layout.groups.entries()) {
+  for (const [g, { labels, columns = range(labels.length) }] of layout.groups.entries()) {
     for (const [i, label] of labels.entries()) {
-      const mean = Float64Array.from(range(layout.rows), (row) => populations[g][row * labels.length + i]);
+      const mean = Float64Array.from(range(layout.rows), (row) =>
+        columns.reduce((sum, column, k) => (column === i ? sum + populations[g][row * columns.length + k] : sum), 0),
+      );
       states[label] = { mean, error: new Float64Array(layout.rows) };
     }
   }

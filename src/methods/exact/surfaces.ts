@@ -64,6 +64,8 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
   const diagonaliseWhole = diagonaliser(store, dressed, size, vectors);
   const diagonaliseMatter = dressing && adiabatic && diagonaliser(store, bare, n, adiabatic);
   const driven = new Float64Array(laser ? grid.points * dipoles.length : 0);
+  const spinFree = matter.spin?.spinFreeStates(bare, store);
+  const spinFreeRows = spinFree && { states: n, rows: new Float64Array(grid.points * n * n) };
   const wavefunctions: Float64Array[] = [];
 
   for (let point = 0; point < grid.points; point++) {
@@ -90,6 +92,7 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
       );
     }
     diagonaliseMatter?.(point);
+    spinFreeRows?.rows.set(spinFree?.vectors() as Float64Array, point * n * n);
     diagonaliseWhole(point).forEach((value, k) => {
       energies[point * size + k] = value + shared;
     });
@@ -103,6 +106,8 @@ function sample(system: System, grid: Grid, store: Store): Surfaces {
     bases: {
       diabatic: explicit ? undefined : { states: n, rows: undefined },
       adiabatic: { states: n, rows: adiabatic },
+      'spin-free': spinFreeRows,
+      multiplicity: spinFreeRows,
       polariton: { states: size, rows: vectors },
     },
     links: explicit && grid.axes.map((_, axis) => linksAlong(grid, axis, n, wavefunctions)),
