@@ -34,6 +34,7 @@ export interface Sweep {
 }
 
 interface Fit {
+  readonly name?: string;
   readonly label?: string;
   readonly state?: string;
   readonly value: number | null;
@@ -43,7 +44,7 @@ interface Fit {
 
 /** Fits that share a name, as of one state in two windows, are told apart by their place. */
 function fitted(kind: 'lifetime' | 'rate', fits: readonly Fit[] = []): Outcome[] {
-  const names = fits.map(({ label, state }, k) => label ?? state ?? String(k));
+  const names = fits.map(({ name, label, state }, k) => name ?? label ?? state ?? String(k));
   return fits.map(({ value, error, unit }, k) => {
     const name = names.indexOf(names[k]) === k ? names[k] : `${names[k]}_${k}`;
     return { kind, name, unit, value: value ?? NaN, error: error ?? NaN };
@@ -52,7 +53,7 @@ function fitted(kind: 'lifetime' | 'rate', fits: readonly Fit[] = []): Outcome[]
 
 export function outcomesOf({ populations, summary }: Results): Outcome[] {
   const last = populations.times.length - 1;
-  const { lifetimes, rates } = summary as Summary & { lifetimes?: readonly Fit[]; rates?: readonly Fit[] };
+  const { lifetimes, rates } = summary;
   return [
     ...Object.entries(populations.states).map(
       ([name, { mean, error }]): Outcome => ({ kind: 'population', name, value: mean[last], error: error[last] }),

@@ -1,5 +1,5 @@
 import { brief } from '../base/numbers.ts';
-import type { FailureSummary, Lifetime, Results } from '../run/results.ts';
+import type { FailureSummary, Lifetime, Rate, Results } from '../run/results.ts';
 import { shardFoldersIn } from '../run/storage/manifest.ts';
 import { formatDuration } from './progress.ts';
 
@@ -18,11 +18,19 @@ function finalPopulations({ populations: { times, timeUnit, states } }: Results)
   );
 }
 
+const measured = (mean: number, spread?: number | null): string =>
+  brief(mean, 4) + (spread ? ` ± ${brief(spread, 2)}` : '');
+
+function describeRate({ name, value, error, unit, estimator, window, equilibrium, equilibriumError }: Rate): string {
+  if (value === null) return `Rate ${name}: none found.`;
+  const when = window ? `, ${window.join(' to ')} ${unit.replace(/-1$/, '')}` : '';
+  const level = equilibrium === undefined ? '' : `, equilibrium ${measured(equilibrium, equilibriumError)}`;
+  return `Rate ${name}: ${measured(value, error)} ${unit} (${estimator}${when}${level}).`;
+}
+
 function describeLifetime({ state, label, value, error, unit, reason, ...fit }: Lifetime): string {
   const name = `Lifetime of ${state}${label ? ` (${label})` : ''}`;
   if (value === null) return `${name} not fitted: ${reason}`;
-  const measured = (mean: number, spread?: number | null): string =>
-    brief(mean, 4) + (spread ? ` ± ${brief(spread, 2)}` : '');
   const delay = fit.delay === undefined ? '' : `, after a delay of ${measured(fit.delay, fit.delayError)} ${unit}`;
   const plateau = fit.plateau === undefined ? '' : `, to a plateau of ${measured(fit.plateau, fit.plateauError)}`;
   return `${name}: ${measured(value, error)} ${unit}${delay}${plateau}.`;
@@ -35,6 +43,7 @@ function describeAverages(results: Results): string[] {
   return [
     finalPopulations(results),
     ...(results.summary.lifetimes ?? []).map(describeLifetime),
+    ...(results.summary.rates ?? []).map(describeRate),
     `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,
     ...(counted.length > 0 ? [`Hops: ${counted.map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`] : []),
   ];

@@ -1,13 +1,14 @@
 // From the `observables` of a job to what is measured, refusing whatever would have no meaning.
 import { InputError } from '../base/errors.ts';
-import { brief, range } from '../base/numbers.ts';
+import { brief } from '../base/numbers.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';
-import type { Gauges, Method, Problem, Reading, Snapshot, Variable } from '../methods/method.ts';
-import { findState } from '../methods/states.ts';
+import type { Gauges, Method, Problem, Snapshot, Variable } from '../methods/method.ts';
 import { outputTime } from '../methods/time-grid.ts';
+import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
-import { FEWEST_TIMES, lifetime } from './lifetime.ts';
+import { type Item, need, rowsWithin, stateIn } from './item.ts';
+import { lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
 import type { Asked, DensityOptions, LifetimeOptions } from './options.ts';
@@ -19,28 +20,8 @@ const MOST_SUMS = 2e7;
 const UNITS = { position: 'bohr', momentum: 'au' };
 const SIGNS = 'each trajectory has its own signs for states that move with the nuclei, so their average has no meaning';
 
-/** One item of the list, in its job. */
-interface Item extends Problem {
-  readonly method: Method;
-  readonly label: string | undefined;
-  readonly key: readonly (string | number)[];
-}
-
-function need({ method, key, ...problem }: Item, reading: Reading): void {
-  const given = method.readings?.(problem) ?? (method.kind === 'solver' ? [] : ['position', 'momentum']);
-  if (given.includes(reading)) return;
-  throw new InputError(`${method.name} has no estimator for ${reading} on this system. Use another method.`, key);
-}
-
 function requireBelow({ key }: Item, index: number, count: number, things: string): void {
   if (index >= count) throw new InputError(`${things} count from 0, so the last is ${count - 1}, not ${index}.`, key);
-}
-
-function stateIn({ system, method, key }: Item, label: string) {
-  const found = findState(label, system, key);
-  if (method.kind === 'solver' && system.bases[found.basis].alongPath)
-    throw new InputError(`${method.name} has no such state here. Name an adiabatic one.`, key);
-  return { ...found, label: system.bases[found.basis].labels[found.state] };
 }
 
 /** Reads Σ value(state) × population, normalised as the populations themselves are. */
@@ -132,15 +113,7 @@ function photonNumber(item: Item, mode: number): Observable[] {
 function lifetimeOf(item: Item, options: LifetimeOptions): Observable[] {
   const { time, label } = item;
   const found = stateIn(item, options.state);
-  const [from, to] = options.window ?? [0, time.end];
-  const slack = 1e-6 * time.interval;
-  const rows = range(time.outputs + 1).filter(
-    (row) => outputTime(time, row) >= from - slack && outputTime(time, row) <= to + slack,
-  );
-  if (rows.length < FEWEST_TIMES) {
-    const cause = `a fit needs ${FEWEST_TIMES} output times, and this has ${rows.length}.`;
-    throw new InputError(`${cause} Shorten time.output, or widen the window.`, item.key);
-  }
+  const rows = rowsWithin(item, options.window ?? [0, time.end]);
   const read = populationReader(item, found.basis, (state) => Number(state === found.state));
   return [lifetime({ ...options, state: found.label, label }, rows, read)];
 }
@@ -159,6 +132,7 @@ const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Obs
   positionDensity: (item, options) => density(item, 'position', options),
   momentumDensity: (item, options) => density(item, 'momentum', options),
   lifetime: lifetimeOf,
+  rate: rateOf,
 };
 
 function buildOne<K extends Kind>(kind: K, asked: Asked, item: Item): Observable[] {

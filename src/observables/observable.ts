@@ -41,12 +41,31 @@ export interface Lifetime {
   readonly residual?: number;
 }
 
+/** A rate constant. If the data support none, `value` and `error` are null and `reason` says why. */
+export interface Rate {
+  readonly name: string;
+  readonly value: number | null;
+  /** One standard error. */
+  readonly error: number | null;
+  /** The inverse of the time unit of the tables, as in `ps-1`. */
+  readonly unit: string;
+  /** How it was found, as in `plateau` or `exponential`. */
+  readonly estimator: string;
+  /** The times from which it was found, in the unit of the tables. */
+  readonly window?: readonly [number, number];
+  /** The reactant's share at equilibrium, with an error if that was fitted. */
+  readonly equilibrium?: number;
+  readonly equilibriumError?: number;
+  readonly reason?: string;
+}
+
 /** All that the observables of a run came to. */
 export interface Observed {
   /** By column name. */
   readonly series: Record<string, Series>;
   readonly densities: Density[];
   readonly lifetimes: Lifetime[];
+  readonly rates: Rate[];
   readonly warnings: string[];
 }
 

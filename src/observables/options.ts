@@ -1,6 +1,6 @@
 // The `observables` list of a job.
 import { z } from 'zod';
-import { count, exactlyOne, flag, list, oneOrMany, quantity, real, section, text } from '../options/fields.ts';
+import { choice, count, exactlyOne, flag, list, oneOrMany, quantity, real, section, text } from '../options/fields.ts';
 
 const MOST_INDEX = 1e7;
 
@@ -20,12 +20,30 @@ const density = (end: ReturnType<typeof real>, help: string) =>
     .describe(help)
     .optional();
 
+const window = list(quantity('time', 'An end of the window.', 'non-negative'), 2, 2);
+
 const lifetime = section({
   state: text('The state whose population is fitted.'),
   plateau: flag('Whether the decay ends at a fitted level, not at zero.').default(false),
   delay: flag('Whether the decay begins after a fitted delay.').default(false),
-  window: list(quantity('time', 'An end of the window.', 'non-negative'), 2, 2)
-    .describe('The times between which to fit. By default the whole run.')
+  window: window.describe('The times between which to fit. By default the whole run.').optional(),
+});
+
+const rate = section({
+  reactant: oneOrMany(text('The states of the reactant, or a species that the model defines.'), 10_000).prefault(
+    'reactant',
+  ),
+  product: oneOrMany(text('The same for the product. By default, all the rest.'), 10_000).optional(),
+  estimator: choice(
+    ['plateau', 'exponential'],
+    'The plateau of the rate at each time, for a slow reaction, or an exponential fit to the whole relaxation.',
+  ).default('plateau'),
+  equilibrium: real(
+    "The reactant's share of both at equilibrium. By default a plateau takes the model's, and an exponential fits it.",
+    'non-negative',
+  ).optional(),
+  window: window
+    .describe('The times between which to fit. By default the whole run, less its first quarter for a plateau.')
     .optional(),
 });
 
@@ -44,11 +62,13 @@ const kinds = {
     .preprocess((written) => (typeof written === 'string' ? { state: written } : written), lifetime)
     .describe('An exponential fit to a population: a state, or a map with `state` and options.')
     .optional(),
+  rate: rate.describe('The forward and backward rates of a reaction, from the population of its reactant.').optional(),
 };
 
 const WORDS = new Map<unknown, object>([
   ['purity', { purity: true }],
   ['photons', { photons: 0 }],
+  ['rate', { rate: {} }],
 ]);
 
 const observable = z.preprocess(
@@ -66,4 +86,5 @@ export const observablesOptions = oneOrMany(observable, 1000).describe('What to 
 
 export type Asked = z.output<typeof observable>;
 export type DensityOptions = NonNullable<Asked['positionDensity']>;
+export type RateOptions = z.output<typeof rate>;
 export type LifetimeOptions = z.output<typeof lifetime>;

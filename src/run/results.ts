@@ -1,10 +1,10 @@
 import type { Counts } from '../electronic/journal.ts';
-import type { Density, Lifetime, Observed, Series } from '../observables/observable.ts';
+import type { Density, Lifetime, Observed, Rate, Series } from '../observables/observable.ts';
 import type { Shard } from './plan.ts';
 
 export const FORMAT_VERSION = 1;
 
-export type { Density, Lifetime, Series };
+export type { Density, Lifetime, Rate, Series };
 
 /** What `populations.csv` holds. */
 export interface Populations {
@@ -48,6 +48,7 @@ export interface Summary {
   /** The time, in the unit of the table, from which diabatic populations are doubtful because a state was lost. */
   readonly diabatsDoubtfulFrom?: number;
   readonly lifetimes?: readonly Lifetime[];
+  readonly rates?: readonly Rate[];
   readonly warnings: readonly string[];
   /** What to cite for the method, the system and the propagation. */
   readonly papers: readonly string[];

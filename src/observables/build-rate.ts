@@ -1,0 +1,71 @@
+// From the `rate` of a job to its reactant, its product and the fit.
+import { InputError } from '../base/errors.ts';
+import { findSpecies } from '../models/species.ts';
+import { type Item, need, rowsWithin, stateIn } from './item.ts';
+import { total } from './means.ts';
+import type { Observable } from './observable.ts';
+import type { RateOptions } from './options.ts';
+import { type Populated, rate } from './rate.ts';
+
+/** The share of the run that a plateau's default window leaves for the transient. */
+const TRANSIENT = 0.25;
+
+interface Side {
+  readonly basis: number;
+  /** The labels of its states, or the name of its species. */
+  readonly members: readonly string[];
+  readonly population: Populated;
+  /** Set for a species. */
+  readonly equilibrium?: number;
+}
+
+function sideOf(item: Item, labels: readonly string[]): Side {
+  const species = labels.length === 1 ? findSpecies(labels[0], item.system) : undefined;
+  if (species) {
+    const { basis, projector, equilibrium } = species;
+    need(
+      item,
+      'coherences',
+      'List the diabats of the reactant, as in reactant: [diabat0, diabat2], or use another method.',
+    );
+    const population: Populated = (snapshot) => {
+      const matrix = snapshot.densityMatrix(basis);
+      return projector.reduce((sum, element, at) => sum + element * matrix[2 * at], 0);
+    };
+    return { basis, members: [labels[0].trim().toLowerCase()], population, equilibrium };
+  }
+  const states = labels.map((label) => stateIn(item, label));
+  const [{ basis }] = states;
+  if (states.some((state) => state.basis !== basis)) throw new InputError('name states of one basis.', item.key);
+  const population: Populated = (snapshot) => {
+    const populations = snapshot.populations(basis);
+    return states.reduce((sum, { state }) => sum + populations[state], 0);
+  };
+  return { basis, members: states.map(({ label }) => label), population };
+}
+
+export function rateOf(item: Item, options: RateOptions): Observable[] {
+  const { key, label, time, system } = item;
+  const { estimator } = options;
+  const reactant = sideOf({ ...item, key: [...key, 'reactant'] }, options.reactant);
+  const product = options.product && sideOf({ ...item, key: [...key, 'product'] }, options.product);
+  if (product && (product.basis !== reactant.basis || typeof product.equilibrium !== typeof reactant.equilibrium))
+    throw new InputError('name the product as the reactant is named: states of the same basis, or a species.', key);
+  const members = [...reactant.members, ...(product?.members ?? [])];
+  if (new Set(members).size < members.length) throw new InputError('a state stands twice. Name each once.', key);
+  if (!product && reactant.equilibrium === undefined && members.length === system.bases[reactant.basis].labels.length)
+    throw new InputError('the reactant holds every state. Leave some for the product.', key);
+  if (options.equilibrium !== undefined && options.equilibrium > 1)
+    throw new InputError("this is the reactant's share of the population. Give 0 to 1.", [...key, 'equilibrium']);
+
+  const all: Populated = (snapshot) => total(snapshot.populations(reactant.basis));
+  const rest: Populated = (snapshot) => all(snapshot) - reactant.population(snapshot);
+  const populations = { reactant: reactant.population, product: product?.population ?? rest, all };
+  const rows = rowsWithin(item, options.window ?? [estimator === 'plateau' ? TRANSIENT * time.end : 0, time.end]);
+  if (estimator === 'exponential')
+    return [rate({ label, estimator, equilibrium: options.equilibrium }, rows, populations)];
+  const equilibrium = options.equilibrium ?? reactant.equilibrium;
+  if (equilibrium !== undefined) return [rate({ label, estimator, equilibrium }, rows, populations)];
+  const remedy = 'Add it, as in equilibrium: 0.5, or fit it with estimator: exponential.';
+  throw new InputError(`a plateau needs the reactant's population at equilibrium. ${remedy}`, key);
+}

@@ -1,0 +1,97 @@
+// Forward and backward rates from a population curve, with their errors, or the reason why there are none.
+import { brief } from '../base/numbers.ts';
+import type { Snapshot } from '../methods/method.ts';
+import { exponentialKinetics, type Kinetics, plateauKinetics, type Relaxation } from './kinetics.ts';
+import { weightedMean } from './means.ts';
+import type { Observable, Sample } from './observable.ts';
+import { curveOf, deviation, endsOf, rounded, thinned } from './resampling.ts';
+
+/** The most that other states may gain or lose, as a share of what passes between the reactant and the product. */
+const MOST_LEAK = 0.1;
+
+/** The cells: the population of both, that of the reactant, and that of all other states. */
+const [BOTH, REACTANT, OTHERS] = [0, 1, 2];
+
+export type RateFit = { readonly label?: string | undefined } & (
+  | { readonly estimator: 'plateau'; readonly equilibrium: number }
+  | { readonly estimator: 'exponential'; readonly equilibrium?: number | undefined }
+);
+
+export type Populated = (snapshot: Snapshot) => number;
+
+/** Eq. 54 of Runeson, Fay and Manolopoulos: detailed balance shares out the sum of the rates. */
+const DIRECTIONS = {
+  forward: ({ total, equilibrium }: Relaxation): number => total * (1 - equilibrium),
+  backward: ({ total, equilibrium }: Relaxation): number => total * equilibrium,
+};
+
+function kineticsOf(sample: Sample, rows: readonly number[], fit: RateFit): Kinetics | string {
+  if (rows.some((row) => (sample.exact || sample.trajectories[row] > 0) && !(sample.moments(row, BOTH).sum > 1e-9)))
+    return 'the reactant and the product are both empty at some times. Start the window later';
+  const curve = curveOf(sample, rows);
+  if (typeof curve === 'string') return curve;
+  const found =
+    fit.estimator === 'plateau'
+      ? plateauKinetics(curve, fit.equilibrium)
+      : exponentialKinetics(curve, fit.equilibrium, rows[0] > 0);
+  if (typeof found === 'string') return found;
+  const error = deviation(found.others.map(({ total }) => total));
+  if (found.best.total > 2 * error) return found;
+  return found.best.total < -2 * error
+    ? 'the population moves away from its equilibrium. Check that, and the window'
+    : `the sum of the rates, ${brief(found.best.total, 2)} ± ${brief(error, 2)} ${sample.unit}-1, is within two standard errors of zero. Run longer, or more trajectories`;
+}
+
+function leakOf(sample: Sample, rows: readonly number[]): string | undefined {
+  const change = (cell: number, row: number) => {
+    const [first, last] = [rows[0], row].map((at) => weightedMean(sample, at, cell));
+    return { size: Math.abs(last.mean - first.mean), error: Math.hypot(first.error, last.error) };
+  };
+  const most = MOST_LEAK * change(REACTANT, rows[rows.length - 1]).size;
+  return rows.map((row) => change(OTHERS, row)).some(({ size, error }) => size > Math.max(most, 4 * error))
+    ? 'other states gain or lose over a tenth of what reacts, so two species do not describe this. Count them with one side, or move the window'
+    : undefined;
+}
+
+/** `window` holds the output times to fit. */
+export function rate(
+  fit: RateFit,
+  window: readonly number[],
+  population: Record<'reactant' | 'product' | 'all', Populated>,
+): Observable {
+  const rows = thinned(window);
+  const nameOf = (direction: string): string => (fit.label ? `${fit.label}_${direction}` : direction);
+  return {
+    names: Object.keys(DIRECTIONS).map(nameOf),
+    // Every time is read, since a longer run moves the default window.
+    cells: 3,
+    blocked: true,
+    read(snapshot, out) {
+      out[REACTANT] = population.reactant(snapshot);
+      out[BOTH] = out[REACTANT] + population.product(snapshot);
+      out[OTHERS] = population.all(snapshot) - out[BOTH];
+    },
+    report(sample, { rates, warnings }) {
+      const found = kineticsOf(sample, rows, fit);
+      const how = { unit: `${sample.unit}-1`, estimator: fit.estimator, window: endsOf(sample, rows) };
+      const doubts = typeof found === 'string' ? [`none found: ${found}`] : [found.doubt, leakOf(sample, rows)];
+      for (const doubt of doubts) if (doubt) warnings.push(`Rates${fit.label ? ` (${fit.label})` : ''}: ${doubt}.`);
+      for (const [direction, share] of Object.entries(DIRECTIONS)) {
+        const name = nameOf(direction);
+        if (typeof found === 'string') {
+          rates.push({ name, value: null, error: null, ...how, reason: `${found}.` });
+          continue;
+        }
+        const errorOf = (part: (other: Relaxation) => number): number => rounded(deviation(found.others.map(part)));
+        rates.push({
+          name,
+          value: rounded(share(found.best)),
+          error: errorOf(share),
+          ...how,
+          equilibrium: rounded(found.best.equilibrium),
+          ...(fit.equilibrium === undefined && { equilibriumError: errorOf(({ equilibrium }) => equilibrium) }),
+        });
+      }
+    },
+  };
+}

@@ -1,0 +1,73 @@
+// A population curve to fit, and the ensembles redrawn from its blocks of trajectories that give a fit its error.
+import { range } from '../base/numbers.ts';
+import { Random } from '../math/random.ts';
+import { dot } from '../math/symmetric.ts';
+import { total, weightedMean } from './means.ts';
+import type { Sample } from './observable.ts';
+
+export const FEWEST_TIMES = 6;
+const MOST_TIMES = 500;
+const FEWEST_TRAJECTORIES = 10;
+const RESAMPLES = 200;
+
+export interface Curve {
+  /** From the first of them. */
+  readonly times: readonly number[];
+  readonly values: readonly number[];
+  /** The root mean square of their standard errors. */
+  readonly noise: number;
+  /** The values in each redrawn ensemble. A solver has none. */
+  readonly others: readonly (readonly number[])[];
+}
+
+export const meanOf = (values: readonly number[]): number => total(values) / values.length;
+export const rounded = (value: number): number => Number(value.toPrecision(6));
+
+/** From the first value to the mean of the last tenth. */
+export const fallOf = (values: readonly number[]): number =>
+  values[0] - meanOf(values.slice(-Math.ceil(values.length / 10)));
+
+export function deviation(values: readonly number[]): number {
+  const mean = meanOf(values);
+  return values.length > 1 ? Math.sqrt(total(values.map((value) => (value - mean) ** 2)) / (values.length - 1)) : 0;
+}
+
+/** Long windows are thinned evenly. */
+export function thinned(window: readonly number[]): number[] {
+  const stride = Math.ceil(window.length / MOST_TIMES);
+  return window.filter((_, k) => k % stride === 0);
+}
+
+export function endsOf({ times }: Sample, rows: readonly number[]): [number, number] {
+  return [rounded(times[rows[0]]), rounded(times[rows[rows.length - 1]])];
+}
+
+/** The population in each of many ensembles drawn, with replacement, from the blocks. */
+function resampled({ blocks }: Sample, rows: readonly number[]): number[][] {
+  const random = new Random().seed(0);
+  const [weights, values] = [0, 1].map((cell) =>
+    rows.map((row) => Float64Array.from(blocks, (block) => block(row, cell))),
+  );
+  return range(RESAMPLES).map(() => {
+    const drawn = new Float64Array(blocks.length);
+    for (const _ of blocks) drawn[random.index(blocks.length)]++;
+    return rows.map((_, k) => dot(drawn, values[k]) / dot(drawn, weights[k]));
+  });
+}
+
+/** The second cell over the first at these rows, or the reason why that cannot be fitted. */
+export function curveOf(sample: Sample, rows: readonly number[]): Curve | string {
+  const fewest = Math.min(...rows.map((row) => sample.trajectories[row]));
+  if (!sample.exact && fewest < FEWEST_TRAJECTORIES)
+    return `too few trajectories: ${fewest} span the window, and a fit needs ${FEWEST_TRAJECTORIES}`;
+  const estimates = rows.map((row) => weightedMean(sample, row, 1));
+  const values = estimates.map(({ mean }) => mean);
+  const others = sample.exact ? [] : resampled(sample, rows);
+  if (![values, ...others].flat().every(Number.isFinite)) return 'too few trajectories count at some times. Run more';
+  return {
+    times: rows.map((row) => sample.times[row] - sample.times[rows[0]]),
+    values,
+    noise: Math.sqrt(meanOf(estimates.map(({ error }) => error * error))),
+    others,
+  };
+}
