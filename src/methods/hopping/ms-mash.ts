@@ -4,7 +4,7 @@ import type { z } from 'zod';
 import { population, project } from '../../electronic/amplitudes.ts';
 import { wantEverything } from '../../electronic/derivatives.ts';
 import { QuasiDiabaticStep } from '../../electronic/step.ts';
-import { choice, section } from '../../options/fields.ts';
+import { choice, quantity, section } from '../../options/fields.ts';
 import { addProjector, setDiagonal } from '../density-matrix.ts';
 import { defineMethod, everyReading, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
@@ -17,6 +17,11 @@ const options = section({
     ['cap', 'focused', 'equivariant'],
     'The initial wavefunction: from the region where the initial state is the largest, with fixed moduli, or from the whole sphere with a signed weight.',
   ).default('cap'),
+  threshold: quantity(
+    'energy',
+    'ε of ε-MASH: no hop is made while the coupling |v · d| of the two states is at or below this.',
+    'positive',
+  ).optional(),
 });
 
 function mostPopulated(amplitudes: Float64Array): number {
@@ -35,6 +40,7 @@ function mostPopulated(amplitudes: Float64Array): number {
 class MultiStateMash implements Trajectory {
   private readonly context: TrajectoryContext;
   private readonly sample: (typeof STARTS)['cap'];
+  private readonly threshold: number | undefined;
   private readonly step: QuasiDiabaticStep;
   private readonly surface: ActiveSurface;
   private readonly tracker: EigenstateTracker;
@@ -49,10 +55,11 @@ class MultiStateMash implements Trajectory {
   private readonly density: Float64Array;
   private readonly partner: Float64Array;
 
-  constructor({ start }: z.output<typeof options>, context: TrajectoryContext) {
+  constructor({ start, threshold }: z.output<typeof options>, context: TrajectoryContext) {
     const { frame, store } = context;
     this.context = context;
     this.sample = STARTS[start];
+    this.threshold = threshold;
     this.step = new QuasiDiabaticStep(frame, store);
     this.surface = new ActiveSurface(context);
     this.tracker = new EigenstateTracker(frame, store);
@@ -98,6 +105,7 @@ class MultiStateMash implements Trajectory {
   private *hop(target: number): Steps {
     const { surface, density } = this;
     const { frame, nuclei } = this.context;
+    if (this.threshold !== undefined && (yield* this.isUncoupled(target, this.threshold))) return;
     if (frame.fetch(surface.couplingsToAll(target))) yield;
     density.fill(0);
     this.addGrowth(surface.state, 1);
@@ -108,6 +116,15 @@ class MultiStateMash implements Trajectory {
     const approaching = nuclei.inverseMassProduct(surface.direction, nuclei.momentum) >= 0;
     if (!approaching && this.reflected[0]) return;
     this.reflected[0] = (yield* surface.attemptHop(target, approaching)) ? 0 : 1;
+  }
+
+  /** ε-MASH, of Hasyim, Mandal and Reichman. A refused hop changes nothing, and is tried again after the next step. */
+  private *isUncoupled(target: number, threshold: number): Steps<boolean> {
+    const { surface } = this;
+    const { nuclei } = this.context;
+    yield* surface.aimAlongCoupling(target);
+    const drive = nuclei.inverseMassProduct(surface.direction, nuclei.momentum);
+    return Math.abs(drive) <= threshold * Math.abs(surface.gapTo(target));
   }
 
   /** Adds to `density` what turns ∇H into Σ_k Re(c_k* c_a) d_ka, one of the two terms of Eq. 34. */
