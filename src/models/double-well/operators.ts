@@ -1,0 +1,26 @@
+// Small dense operators, at [i][j], for building the model. Nothing here runs during a step.
+import { range } from '../../base/numbers.ts';
+
+export const sizeOf = (operator: Float64Array): number => Math.round(Math.sqrt(operator.length));
+
+export function operatorOf(n: number, element: (i: number, j: number) => number): Float64Array {
+  return Float64Array.from({ length: n * n }, (_, at) => element(Math.floor(at / n), at % n));
+}
+
+export const identity = (n: number): Float64Array => operatorOf(n, (i, j) => Number(i === j));
+
+export function combination(...terms: readonly (readonly [weight: number, operator: Float64Array])[]): Float64Array {
+  return terms[0][1].map((_, at) => terms.reduce((sum, [weight, operator]) => sum + weight * operator[at], 0));
+}
+
+export function product(a: Float64Array, b: Float64Array): Float64Array {
+  const n = sizeOf(a);
+  const inner = range(n);
+  return operatorOf(n, (i, j) => inner.reduce((sum, k) => sum + a[i * n + k] * b[k * n + j], 0));
+}
+
+/** The index of `inner` runs faster. */
+export function kronecker(outer: Float64Array, inner: Float64Array): Float64Array {
+  const [m, n] = [sizeOf(outer), sizeOf(inner)];
+  return operatorOf(m * n, (i, j) => outer[Math.floor(i / n) * m + Math.floor(j / n)] * inner[(i % n) * n + (j % n)]);
+}
