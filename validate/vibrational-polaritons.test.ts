@@ -4,8 +4,13 @@ import { runJob, sweepJob } from '../src/index.ts';
 
 const RESONANCE = 1190;
 
+/** With the paper's 200 solvent modes, whose recurrence the runs warn of. */
 const job = (method, cavity, trajectories, window = [0.5, 1.5]) => ({
-  system: { model: 'double-well', ...(cavity && { cavity: { frequency: `${RESONANCE} cm-1`, ...cavity } }) },
+  system: {
+    model: 'double-well',
+    solvent: { modes: 200 },
+    ...(cavity && { cavity: { frequency: `${RESONANCE} cm-1`, ...cavity } }),
+  },
   method,
   initial: { state: 'reactant', nuclei: { wigner: { temperature: '300 K', displaced: true } } },
   time: { step: '1 fs', end: `${window[1]} ps`, output: '0.025 ps' },

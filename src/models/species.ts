@@ -6,6 +6,8 @@ export interface Species {
   readonly projector: Float64Array;
   /** Its population at equilibrium. */
   readonly equilibrium: number;
+  /** The time after which the model's discrete baths give back the energy that they took, which spoils a rate. */
+  readonly recurrence: number;
   /** The diabats in which it starts at this kT, the likeliest first. The baths have the same minimum in all of them. */
   start(kT: number): readonly { readonly diabat: number; readonly probability: number }[];
 }

@@ -1,5 +1,8 @@
 // From the `rate` of a job to its reactant, its product and the fit.
 import { InputError } from '../base/errors.ts';
+import { brief } from '../base/numbers.ts';
+import { FEMTOSECOND } from '../math/units.ts';
+import { outputTime } from '../methods/time-grid.ts';
 import { findSpecies } from '../models/species.ts';
 import { type Item, need, rowsWithin, stateIn } from './item.ts';
 import { total } from './means.ts';
@@ -62,10 +65,15 @@ export function rateOf(item: Item, options: RateOptions): Observable[] {
   const rest: Populated = (snapshot) => all(snapshot) - reactant.population(snapshot);
   const populations = { reactant: reactant.population, product: product?.population ?? rest, all };
   const rows = rowsWithin(item, options.window ?? [estimator === 'plateau' ? TRANSIENT * time.end : 0, time.end]);
+  const recurrence = findSpecies('reactant', system)?.recurrence ?? Infinity;
+  const caveat =
+    outputTime(time, rows[rows.length - 1]) > recurrence
+      ? `the baths give energy back after ${brief(recurrence / FEMTOSECOND)} fs, before the window ends. Give them more modes, or end it earlier`
+      : undefined;
   if (estimator === 'exponential')
-    return [rate({ label, estimator, equilibrium: options.equilibrium }, rows, populations)];
+    return [rate({ label, caveat, estimator, equilibrium: options.equilibrium }, rows, populations)];
   const equilibrium = options.equilibrium ?? reactant.equilibrium;
-  if (equilibrium !== undefined) return [rate({ label, estimator, equilibrium }, rows, populations)];
+  if (equilibrium !== undefined) return [rate({ label, caveat, estimator, equilibrium }, rows, populations)];
   const remedy = 'Add it, as in equilibrium: 0.5, or fit it with estimator: exponential.';
   throw new InputError(`a plateau needs the reactant's population at equilibrium. ${remedy}`, key);
 }

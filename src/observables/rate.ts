@@ -12,7 +12,11 @@ const MOST_LEAK = 0.1;
 /** The cells: the population of both, that of the reactant, and that of all other states. */
 const [BOTH, REACTANT, OTHERS] = [0, 1, 2];
 
-export type RateFit = { readonly label?: string | undefined } & (
+export type RateFit = {
+  readonly label?: string | undefined;
+  /** A warning to give with any rate that is found. */
+  readonly caveat?: string | undefined;
+} & (
   | { readonly estimator: 'plateau'; readonly equilibrium: number }
   | { readonly estimator: 'exponential'; readonly equilibrium?: number | undefined }
 );
@@ -74,7 +78,8 @@ export function rate(
     report(sample, { rates, warnings }) {
       const found = kineticsOf(sample, rows, fit);
       const how = { unit: `${sample.unit}-1`, estimator: fit.estimator, window: endsOf(sample, rows) };
-      const doubts = typeof found === 'string' ? [`none found: ${found}`] : [found.doubt, leakOf(sample, rows)];
+      const doubts =
+        typeof found === 'string' ? [`none found: ${found}`] : [fit.caveat, found.doubt, leakOf(sample, rows)];
       for (const doubt of doubts) if (doubt) warnings.push(`Rates${fit.label ? ` (${fit.label})` : ''}: ${doubt}.`);
       for (const [direction, share] of Object.entries(DIRECTIONS)) {
         const name = nameOf(direction);

@@ -108,10 +108,10 @@ it.each([
 });
 
 const reaction = {
-  system: { model: 'double-well' },
+  system: { model: 'double-well', solvent: { modes: 200 } },
   method: 'ehrenfest',
   initial: { state: 'reactant', nuclei: { wigner: { temperature: '300 K', displaced: true } } },
-  time: { step: '2 fs', end: '0.6 ps' },
+  time: { step: '2 fs', end: '0.6 ps', output: '0.05 ps' },
   trajectories: 100,
 };
 
@@ -125,6 +125,14 @@ it('goes from a job to the table, the plot and the report of a sweep', async () 
   expect(read('sweep.csv')).toContain('rate_forward_ps-1,rate_forward_ps-1_se,rate_backward_ps-1');
   expect(read('sweep.svg')).toContain('Rate (ps-1)');
   expect(read('point-0000/report.html')).toContain('states_backward');
+});
+
+it('warns of a window that outlasts the recurrence of the baths', async () => {
+  const warningsAt = async (end) =>
+    (await run({ ...reaction, time: { ...reaction.time, end }, observables: ['rate'] })).summary.warnings.join();
+  // Equal shares of a Debye density lie (ω² + γ²) atan(10)/200γ = 53.5 cm⁻¹ apart at the vibration: 623 fs.
+  expect(await warningsAt('0.7 ps')).toMatch(/give energy back after 6[0-4]\d fs/);
+  expect(await warningsAt('0.55 ps')).not.toContain('give energy back');
 });
 
 it('gives a solver the rates of its own populations', async () => {

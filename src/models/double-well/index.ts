@@ -22,12 +22,20 @@ const BARRIERS = [0.25, 50];
 interface Environment {
   readonly modes: readonly Mode[];
   readonly operator: Float64Array;
+  /** The frequency of the transition that these modes damp. */
+  readonly resonance?: number;
 }
 
 const modesOf = (shape: SpectralDensity, count: number, strength = 1): Mode[] =>
   scaledModes(discretise(shape, count, 'shares'), strength);
 
 const wavenumbers = (energy: number): string => brief(energy / WAVENUMBER, 6);
+
+/** 2π over the spacing of the modes at the resonance. */
+function recurrenceOf({ modes, resonance }: Environment): number {
+  const above = modes.findIndex(({ frequency }) => frequency > (resonance ?? Infinity));
+  return above > 0 ? (2 * Math.PI) / (modes[above].frequency - modes[above - 1].frequency) : Infinity;
+}
 
 function coupledBath({ modes, operator }: Environment): CoupledBath {
   const n = sizeOf(operator);
@@ -71,16 +79,25 @@ function inCavity(molecule: Vibrations, cavity: DoubleWellOptions['cavity']): [V
   const polaritons = withQuantumMode(molecule, cavity);
   return [
     polaritons,
-    { modes: modesOf(truncated(lossDensity(cavity), highest), cavity.modes), operator: polaritons.field },
+    {
+      modes: modesOf(truncated(lossDensity(cavity), highest), cavity.modes),
+      operator: polaritons.field,
+      resonance: cavity.frequency,
+    },
   ];
 }
 
 /** Each starts in the lowest state of its well, with a Boltzmann number of photons. */
-function speciesOf({ leftSide }: Vibrations, { states, cavity }: DoubleWellOptions): Map<string, Species> {
+function speciesOf(
+  { leftSide }: Vibrations,
+  { states, cavity }: DoubleWellOptions,
+  recurrence: number,
+): Map<string, Species> {
   const size = sizeOf(leftSide);
   const species = (well: number, projector: Float64Array): Species => ({
     projector,
     equilibrium: 0.5,
+    recurrence,
     start(kT) {
       const ratio = cavity ? Math.exp(-cavity.frequency / Math.abs(kT)) : 0;
       const weights = range(size / states).map((photons) => ratio ** photons);
@@ -100,9 +117,14 @@ function create(options: DoubleWellOptions): Matter & WithSpecies {
   const molecule = vibrationsOf(barrierFrequency, barrierHeight, states);
   const [quantum, ...loss] = inCavity(molecule, cavity);
   const shape = truncated(debyeDensity(1, solvent.cutoff), REACH.solvent * solvent.cutoff);
+  const resonance = states > 2 ? molecule.hamiltonian[2 * (states + 1)] - molecule.hamiltonian[0] : undefined;
   const environments = [
     // Eq. 18
-    { modes: modesOf(shape, solvent.modes, 0.5 * solvent.cutoff * solvent.friction), operator: quantum.coordinate },
+    {
+      modes: modesOf(shape, solvent.modes, 0.5 * solvent.cutoff * solvent.friction),
+      operator: quantum.coordinate,
+      resonance,
+    },
     ...loss,
   ];
   // Eqs. 43 to 47. The truncated operators are squared, so that each bath's term stays a complete square.
@@ -117,7 +139,7 @@ function create(options: DoubleWellOptions): Matter & WithSpecies {
   return {
     ...linearBathMatter({ states: sizeOf(hamiltonian), hamiltonian, baths: environments.map(coupledBath) }),
     notes: [`Vibrational levels above the bottom of the wells: ${pairs.join(', ')} cm-1.`],
-    species: speciesOf(quantum, options),
+    species: speciesOf(quantum, options, Math.min(...environments.map(recurrenceOf))),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { choice, count, flag, quantity, real, section } from '../../options/fields.ts';
 
-const modes = count('How many modes stand for this bath.', 1, 100_000).default(200);
+const modes = count('How many modes stand for this bath.', 1, 100_000);
 
 export const doubleWellOptions = section({
   barrierFrequency: quantity('energy', 'ω_b, the imaginary frequency at the barrier.', 'positive').prefault(
@@ -16,7 +16,7 @@ export const doubleWellOptions = section({
     cutoff: quantity('energy', 'γ_s of the Debye density. Modes reach ten times this.', 'positive').prefault(
       '200 cm-1',
     ),
-    modes,
+    modes: modes.default(1000),
   })
     .prefault({})
     .describe('The bath of the reaction coordinate.'),
@@ -38,7 +38,7 @@ export const doubleWellOptions = section({
       'γ_c of the Debye density of the loss. Modes reach three times this.',
       'positive',
     ).prefault('1000 cm-1'),
-    modes,
+    modes: modes.default(200),
   })
     .describe('A lossy infrared cavity mode, coupled to the reaction coordinate.')
     .optional(),
