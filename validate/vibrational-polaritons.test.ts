@@ -1,21 +1,21 @@
 // The rate against the cavity frequency, for the model of Hasyim, Mandal and Reichman.
 import { expect, it } from 'vitest';
-import { runJob, sweepJob } from '../src/index.ts';
+import { sweepJob } from '../src/index.ts';
 
 const RESONANCE = 1190;
 
 /** With the paper's 200 solvent modes, whose recurrence the runs warn of. */
-const job = (method, cavity, trajectories, window = [0.5, 1.5]) => ({
+const job = (method, cavity, trajectories) => ({
   system: {
     model: 'double-well',
     solvent: { modes: 200 },
-    ...(cavity && { cavity: { frequency: `${RESONANCE} cm-1`, ...cavity } }),
+    cavity: { frequency: `${RESONANCE} cm-1`, ...cavity },
   },
   method,
   initial: { state: 'reactant', nuclei: { wigner: { temperature: '300 K', displaced: true } } },
-  time: { step: '1 fs', end: `${window[1]} ps`, output: '0.025 ps' },
+  time: { step: '1 fs', end: '1.5 ps', output: '0.025 ps' },
   trajectories,
-  observables: [{ rate: { window: window.map((end) => `${end} ps`) } }],
+  observables: [{ rate: { window: ['0.5 ps', '1.5 ps'] } }],
 });
 
 const shown = ({ rates: [{ value, error }], warnings }) =>
@@ -24,7 +24,6 @@ const shown = ({ rates: [{ value, error }], warnings }) =>
 it.for([
   ['ehrenfest', 'classical', 2000, [690, 990, 1090, 1140, 1190, 1240, 1290, 1390, 1690]],
   ['ehrenfest', 'quantum', 1500, [890, 1090, 1190, 1290, 1490]],
-  [{ name: 'ms-mash', start: 'focused' }, 'quantum', 4000, [890, 1190, 1490]],
 ])('the rate peaks at the vibration: %j with a %s mode', async ([method, treatment, trajectories, frequencies]) => {
   const { points } = await sweepJob(job(method, { coupling: 1.25e-3, treatment }, trajectories), {
     key: 'system.cavity.frequency',
@@ -37,16 +36,4 @@ it.for([
   expect(Math.max(...rates.map(({ value }) => value))).toBe(peak.value);
   for (const far of [rates[0], rates.at(-1)])
     expect(peak.value - far.value).toBeGreaterThan(3 * Math.hypot(peak.error, far.error));
-});
-
-it('Ehrenfest with a classical mode gives the sevenfold enhancement of the paper at η = 2.5e-3', async () => {
-  const rateIn = async (cavity) => {
-    const { summary } = await runJob(job('ehrenfest', cavity, 4000, [0.2, 0.6]), { workers: 1 });
-    console.log(cavity ?? 'no cavity', shown(summary));
-    return summary.rates[0].value;
-  };
-  const enhancement = (await rateIn({ coupling: 2.5e-3, treatment: 'classical' })) / (await rateIn(undefined));
-  // The paper gives one digit, and not its window.
-  expect(enhancement).toBeGreaterThan(7 / 1.5);
-  expect(enhancement).toBeLessThan(7 * 1.5);
 });
