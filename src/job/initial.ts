@@ -10,10 +10,11 @@ import type { Plan } from '../run/plan.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution, nucleiOptions } from '../sampling/start.ts';
 import { independentCopies } from './molecules.ts';
+import { speciesStart } from './species-start.ts';
 
 export const initialOptions = section({
   state: text(
-    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton; with `molecules`, S1m0 is one molecule, S1bright all in phase, and LP or UP a polariton. `selected` takes it from each sample of a file.',
+    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton; with `molecules`, S1m0 is one molecule, S1bright all in phase, and LP or UP a polariton. `selected` takes it from each sample of a file. A model may define `reactant` and `product`.',
   ),
   nuclei: nucleiOptions,
 });
@@ -47,6 +48,8 @@ const isSelected = ({ state }: Initial): boolean => state.trim().toLowerCase() =
 export function buildNuclei({ initial }: { initial?: Initial }, system: System): NuclearDistribution {
   if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
   if (isSelected(initial)) return nuclearDistribution(initial.nuclei, system.matter, { selected: true });
+  const species = speciesStart(initial, system);
+  if (species) return species.initialNuclei;
   const { basis, state } = findState(initial.state, system);
   const diabatic = system.bases[basis].name === 'diabatic';
   const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
@@ -71,6 +74,8 @@ export function buildStart(initial: Initial, system: System): Pick<Problem, 'ini
       initialNuclei: independentCopies(nuclearDistribution(initial.nuclei, system.matter), system.molecules.count),
     };
   }
+  const species = speciesStart(initial, system);
+  if (species) return species;
   const initialNuclei = buildNuclei({ initial }, system);
   if (!isSelected(initial)) return { initialState: findState(initial.state, system), initialNuclei };
   const states = selectedStates(initialNuclei.selected, system);

@@ -1,5 +1,6 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { alkaliHalide } from './alkali-halide.ts';
+import { doubleWell } from './double-well/index.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
 import { lvc } from './lvc/index.ts';
@@ -17,6 +18,7 @@ export const models: readonly MatterDefinition[] = [
   tully2,
   tully3,
   spinBoson,
+  doubleWell,
   frenkel,
   dimer,
   fmo7,

@@ -5,7 +5,7 @@ import { type Comparison, compareWithExact } from './comparison.ts';
 import { type Figure, figuresOf } from './figures.ts';
 import { type Content, Markup, markup } from './markup.ts';
 import { namesOf, type SavedRun } from './saved-run.ts';
-import { channels, errors, jobs, lifetimes, note, overview, papers, section, troubles } from './sections.ts';
+import { channels, errors, jobs, lifetimes, note, overview, papers, rates, section, troubles } from './sections.ts';
 import { STYLE } from './style.ts';
 
 export interface DrawnFigure extends Figure {
@@ -49,6 +49,7 @@ export async function drawPage(runs: readonly SavedRun[]): Promise<Page> {
     errors(runs, comparisons),
     channels(runs),
     lifetimes(runs),
+    rates(runs),
     (['Observables', 'Densities', 'Trajectories'] as const).map((heading) => figureSection(heading, figures)),
     papers(runs),
     jobs(runs),

@@ -27,6 +27,9 @@ const lifetime = z.object({
   delayError: estimate,
   reason: z.string().default(''),
 });
+const rate = lifetime
+  .pick({ value: true, error: true, unit: true, window: true, reason: true })
+  .extend({ name: z.string(), estimator: z.string() });
 
 /** What a report shows of `summary.json`. Keys that came after the first release are optional. */
 const summaryShape = z.object({
@@ -39,6 +42,7 @@ const summaryShape = z.object({
   channels,
   channelErrors: channels,
   lifetimes: z.array(lifetime).default([]),
+  rates: z.array(rate).default([]),
   diabatsDoubtfulFrom: z.number().optional(),
   warnings: z.array(z.string()),
   papers: z.array(z.string()).default([]),

@@ -141,6 +141,17 @@ export function lifetimes(runs: readonly SavedRun[]): Content {
   return runSection('Lifetimes', runs, ['State', 'Lifetime', 'Delay', 'Plateau', 'Fitted from'], rowsOf, remark);
 }
 
+export function rates(runs: readonly SavedRun[]): Content {
+  const rowsOf = ({ summary }: SavedRun): Row[] =>
+    summary.rates.map(({ name, value, error, unit, estimator, window, reason }) => [
+      name,
+      Number.isNaN(value) ? `None: ${reason}` : `${withError(value, error)} ${unit}`,
+      estimator,
+      window ? `${window.join(' to ')} ${unit.replace(/-1$/, '')}` : UNKNOWN,
+    ]);
+  return runSection('Rates', runs, ['Name', 'Rate', 'Estimator', 'Found from'], rowsOf, 'With one standard error.');
+}
+
 export function papers(runs: readonly SavedRun[]): Content {
   const cited = [...new Set(runs.flatMap(({ summary }) => summary.papers))];
   return section('Papers to cite', cited, markup`<ul>${cited.map((paper) => markup`<li>${paper}</li>`)}</ul>`);

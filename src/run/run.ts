@@ -83,7 +83,7 @@ function completed(
 ): Results {
   const reviewed = plan.problem.system.review?.((label) => populations.states[label]) ?? [];
   const partial = `These are the results of shard ${shard.index}/${shard.count} alone. Join the shards with \`quasidyn merge\`.`;
-  const { series = {}, densities = [], lifetimes = [], warnings: noticed = [] } = observed ?? {};
+  const { series = {}, densities = [], lifetimes = [], rates = [], warnings: noticed = [] } = observed ?? {};
   return {
     populations,
     ...(Object.keys(series).length > 0 && { observables: series }),
@@ -96,6 +96,7 @@ function completed(
       ...(shard.count > 1 && { shard }),
       ...summary,
       ...(lifetimes.length > 0 && { lifetimes }),
+      ...(rates.length > 0 && { rates: [...(summary.rates ?? []), ...rates] }),
       warnings: [...(shard.count > 1 ? [partial] : []), ...warnings, ...summary.warnings, ...reviewed, ...noticed],
       papers: plan.papers,
       ...cost,
