@@ -9,7 +9,7 @@ import { type Aggregate, EXCITON_PAPER, solveMasterEquation, type Theory, therma
 import { frequencyScales } from './panels.ts';
 import { spectralOverlap } from './spectral-overlap.ts';
 
-const MOST_STATES = 1024;
+const MOST_STATES = 512;
 
 /** The coupled pairs of sites, each with the Σ_baths (A_ii − A_jj)² that scales the fluctuation of its gap. */
 function networkOf(problem: Problem) {

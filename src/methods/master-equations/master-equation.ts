@@ -8,7 +8,7 @@ import type { Observer, Problem, Realisations, Snapshot, Solution, Steps } from 
 import { outputTime } from '../time-grid.ts';
 import type { Propagator } from './linear-flow.ts';
 
-export const EXCITON_PAPER = 'Runeson, Fay and Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)';
+export const EXCITON_PAPER = 'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)';
 
 /** Populations further below zero than this are a failure of the theory, and not of rounding. */
 const NEGATIVE = -1e-3;
