@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import type { Clock } from '../electronic/clock.ts';
 import type { Frame, FrameContext, Influence, System } from '../electronic/frame.ts';
 import type { Offer } from '../electronic/source.ts';
+import type { Random } from '../math/random.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import type { Nuclei } from './nuclei.ts';
 import type { TimeGrid } from './time-grid.ts';
@@ -137,6 +138,11 @@ export interface Solution {
   readonly warnings: string[];
 }
 
+/** A problem with static disorder. The job's `trajectories` count the draws, each with that trajectory's random stream. */
+export interface Realisations {
+  realise(random: Random): Generator<number, Solution, void>;
+}
+
 /** A method with no trajectories. */
 export interface Solver<Options extends z.ZodType = z.ZodType> extends MethodBase<Options> {
   readonly kind: 'solver';
@@ -146,7 +152,7 @@ export interface Solver<Options extends z.ZodType = z.ZodType> extends MethodBas
     problem: Problem,
     bases: readonly number[],
     observer?: Observer,
-  ): Generator<number, Solution, void>;
+  ): Generator<number, Solution | Realisations, void>;
 }
 
 export const everyReading = (): readonly Reading[] => ['position', 'momentum', 'coherences'];

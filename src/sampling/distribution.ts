@@ -15,6 +15,8 @@ export interface NuclearDistribution {
   readonly centre: Float64Array;
   /** Set if the distribution has this form, which is what a wavepacket solver can start from. */
   readonly gaussian?: Gaussian;
+  /** kT, if it is the thermal distribution of a model's modes. */
+  readonly temperature?: number;
   /** What the user must know about it, such as the modes left out. */
   readonly warnings?: readonly string[];
   /** Set if it is a list of samples, of which trajectory k takes the k-th. */

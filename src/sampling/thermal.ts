@@ -85,7 +85,7 @@ export function thermalDistribution(
     throw new InputError(message, key);
   }
   const momentumSpread = masses.map((mass, k) => Math.sqrt(mass * meanEnergy(frequencies[k])));
-  return gaussianDistribution({
+  const distribution = gaussianDistribution({
     position: options.displaced
       ? displacedCentre(matter, frequencies, diabat, [...key, 'displaced'])
       : (geometry ?? new Float64Array(masses.length)),
@@ -93,4 +93,5 @@ export function thermalDistribution(
     positionSpread: momentumSpread.map((spread, k) => spread / (masses[k] * frequencies[k])),
     momentumSpread,
   });
+  return { ...distribution, temperature: kT };
 }
