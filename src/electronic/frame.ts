@@ -11,6 +11,7 @@ import type { Store } from './store.ts';
 /** A set of states whose populations can be reported. */
 export interface BasisLabels {
   readonly name: string;
+  /** One for each state. States that share a label or a column are summed in each trajectory. */
   readonly labels: readonly string[];
   /** Whether finding these states costs a diagonalisation of the whole Hamiltonian. */
   readonly diagonalised: boolean;
@@ -18,9 +19,7 @@ export interface BasisLabels {
   readonly arbitrarySigns: boolean;
   /** Set where these states are known only along a trajectory, and so to no solver. */
   readonly alongPath?: boolean;
-  /** Set where a label stands for a sum of states: for each state, the index of the label that it counts towards. */
-  readonly columns?: readonly number[];
-  /** The column under which a state is reported, if not its own. States that share one are summed in each trajectory. */
+  /** The column under which a state is reported, if not its label. */
   column?(label: string): string;
 }
 

@@ -1,10 +1,10 @@
 // The `initial` section of a job.
 import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
-import { suggest } from '../base/nearest.ts';
 import type { System } from '../electronic/frame.ts';
 import { collectiveStart } from '../light/collective/labels.ts';
 import type { Problem, StateIndex } from '../methods/method.ts';
+import { findState } from '../methods/states.ts';
 import { section, text } from '../options/fields.ts';
 import type { Plan } from '../run/plan.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
@@ -21,26 +21,7 @@ export const initialOptions = section({
 
 type Initial = z.output<typeof initialOptions>;
 
-function findState(label: string, system: System, context = ''): StateIndex {
-  const wanted = label.trim().toLowerCase();
-  for (const [basis, { labels }] of system.bases.entries()) {
-    const state = labels.findIndex((known) => known.toLowerCase() === wanted);
-    if (state >= 0) return { basis, state };
-  }
-  const known = [...new Set(system.bases.flatMap(({ labels }) => labels))];
-  const [parts] = system.bases
-    .map(({ labels, column }) => labels.filter((one) => column?.(one).toLowerCase() === wanted))
-    .filter(({ length }) => length > 0);
-  if (parts)
-    throw new InputError(`${context}"${label}" is a sum of states. Name one: ${parts.join(', ')}.`, [
-      'initial',
-      'state',
-    ]);
-  throw new InputError(`${context}unknown state "${label}"; states count from 0. ${suggest(label, known)}`, [
-    'initial',
-    'state',
-  ]);
-}
+const STATE_KEY = ['initial', 'state'];
 
 const isSelected = ({ state }: Initial): boolean => state.trim().toLowerCase() === 'selected';
 
@@ -50,21 +31,20 @@ export function buildNuclei({ initial }: { initial?: Initial }, system: System):
   if (isSelected(initial)) return nuclearDistribution(initial.nuclei, system.matter, { selected: true });
   const species = speciesStart(initial, system);
   if (species) return species.initialNuclei;
-  const { basis, state } = findState(initial.state, system);
+  const { basis, state } = findState(initial.state, system, STATE_KEY);
   const diabatic = system.bases[basis].name === 'diabatic';
   const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
   return nuclearDistribution(initial.nuclei, system.matter, { diabat });
 }
 
 function selectedStates(labels: readonly string[] | undefined, system: System): StateIndex[] {
-  const key = ['initial', 'state'];
   if (!labels) {
     const remedy = 'Write it with `quasidyn sample JOB --window`, then give nuclei: { samples: { file: FILE } }.';
-    throw new InputError(`\`selected\` takes the states from a file of samples. ${remedy}`, key);
+    throw new InputError(`\`selected\` takes the states from a file of samples. ${remedy}`, STATE_KEY);
   }
-  const states = labels.map((label) => findState(label, system, 'the samples select the '));
+  const states = labels.map((label) => findState(label, system, STATE_KEY, 'the samples select the '));
   if (states.every(({ basis }) => basis === states[0].basis)) return states;
-  throw new InputError('the samples select states of different bases. Keep to one kind of label.', key);
+  throw new InputError('the samples select states of different bases. Keep to one kind of label.', STATE_KEY);
 }
 
 export function buildStart(initial: Initial, system: System): Pick<Problem, 'initialState' | 'initialNuclei'> {
@@ -77,7 +57,7 @@ export function buildStart(initial: Initial, system: System): Pick<Problem, 'ini
   const species = speciesStart(initial, system);
   if (species) return species;
   const initialNuclei = buildNuclei({ initial }, system);
-  if (!isSelected(initial)) return { initialState: findState(initial.state, system), initialNuclei };
+  if (!isSelected(initial)) return { initialState: findState(initial.state, system, STATE_KEY), initialNuclei };
   const states = selectedStates(initialNuclei.selected, system);
   return {
     initialState: states[0],
@@ -91,5 +71,6 @@ export function reviewStart({ problem: { initialNuclei, system }, trajectories }
   if (trajectories <= count) return warnings;
   const each = system.molecules ? ` of ${system.molecules.count} molecules` : '';
   const cause = `the file of samples gives ${count} starts${each}, too few for ${trajectories} trajectories.`;
-  throw new InputError(`${cause} Set trajectories to ${count} or fewer, or draw more samples.`, ['trajectories']);
+  const remedy = count > 0 ? `Set trajectories to ${count} or fewer, or draw more samples.` : 'Draw more samples.';
+  throw new InputError(`${cause} ${remedy}`, ['trajectories']);
 }

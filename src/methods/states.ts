@@ -3,13 +3,26 @@ import { suggest } from '../base/nearest.ts';
 import type { System } from '../electronic/frame.ts';
 import type { StateIndex } from './method.ts';
 
-/** The state that a job names at `key`. */
-export function findState(label: string, system: System, key: KeyPath): StateIndex {
+/** The states that a job names at `key`: one, or all those that a column sums. `context` begins any refusal. */
+export function findStates(label: string, { bases }: System, key: KeyPath, context = '') {
   const wanted = label.trim().toLowerCase();
-  for (const [basis, { labels }] of system.bases.entries()) {
-    const state = labels.findIndex((known) => known.toLowerCase() === wanted);
-    if (state >= 0) return { basis, state };
+  const namings = [
+    ...bases.map(({ labels }) => labels),
+    ...bases.map(({ labels, column }) => (column ? labels.map(column) : [])),
+  ];
+  for (const [k, names] of namings.entries()) {
+    const states = names.flatMap((name, state) => (name.toLowerCase() === wanted ? [state] : []));
+    if (states.length > 0) return { basis: k % bases.length, states, label: names[states[0]] };
   }
-  const known = system.bases.flatMap(({ labels }) => labels);
-  throw new InputError(`unknown state "${label}"; states count from 0. ${suggest(label, known)}`, key);
+  const known = [...new Set(namings.flat())];
+  throw new InputError(`${context}unknown state "${label}"; states count from 0. ${suggest(label, known)}`, key);
+}
+
+/** The same, where a sum of states will not do. */
+export function findState(label: string, system: System, key: KeyPath, context = ''): StateIndex {
+  const { basis, states } = findStates(label, system, key, context);
+  if (states.length === 1) return { basis, state: states[0] };
+  const parts = new Set(states.map((state) => system.bases[basis].labels[state]));
+  const remedy = parts.size > 1 ? `Name one: ${[...parts].join(', ')}.` : 'Name a column that holds one state.';
+  throw new InputError(`${context}"${label}" is a sum of states. ${remedy}`, key);
 }

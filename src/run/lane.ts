@@ -11,7 +11,6 @@ import { EnergyWatch } from './energy-watch.ts';
 import { frameWidth, recordFrame } from './frames.ts';
 import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
 import { type Layout, layoutOf, type Plan } from './plan.ts';
-import { pooled } from './pooled.ts';
 
 /** A model's trajectory looks at the time after this many steps. */
 const STRIDE = 256;
@@ -50,7 +49,7 @@ export class Lane {
       nuclei: new Nuclei(system.coordinates, store, shared.random),
       frame: system.frame({ ...shared, store: store.within('frame') }),
     };
-    this.trajectory = pooled(plan.method.trajectory(plan.options, this.context), system);
+    this.trajectory = plan.method.trajectory(plan.options, this.context);
     this.record = new Float64Array(this.layout.cells);
     this.energy = new EnergyWatch(plan, this.context);
     this.populations = store.scratch(system.size);
@@ -91,7 +90,7 @@ export class Lane {
       const { offset, labels, columns } = layout.groups[g];
       const at = this.rows * layout.width + offset;
       if (columns) record.fill(0, at, at + labels.length);
-      for (let i = 0; i < (columns ?? labels).length; i++) {
+      for (let i = 0; i < populations.length; i++) {
         if (columns) record[at + columns[i]] += populations[i];
         else record[at + i] = populations[i];
         check += populations[i] * populations[i];

@@ -43,7 +43,7 @@ export interface Group {
   readonly labels: readonly string[];
   /** Where the first stands in a row. */
   readonly offset: number;
-  /** For each state of a basis, the index of the label that it counts towards. */
+  /** Set if some are sums: for each state of the basis, the index of the label that it counts towards. */
   readonly columns?: readonly number[];
 }
 
@@ -65,8 +65,9 @@ export function layoutOf({ problem: { system, time }, bases, observables }: Plan
     const { labels: states, column } = system.bases[basis];
     const names = column ? states.map(column) : states;
     const labels = [...new Set(names)];
+    const columns = labels.length < names.length ? names.map((name) => labels.indexOf(name)) : undefined;
     width += labels.length;
-    return { labels, offset: width - labels.length, columns: column && names.map((name) => labels.indexOf(name)) };
+    return { labels, offset: width - labels.length, columns };
   });
   const states = system.matter.scattering ? system.size / (system.dressing?.photonStates ?? 1) : 0;
   const channels = Array.from({ length: states }, (_, state) => `S${state}`);

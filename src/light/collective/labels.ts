@@ -6,11 +6,8 @@ import type { BasisLabels, MoleculeCounts } from '../../electronic/frame.ts';
 import { LOCAL, type SharedCavity } from './space.ts';
 
 /** `labelOf` names the column of each state. */
-function pooledBasis(name: string, size: number, labelOf: (state: number) => string): BasisLabels {
-  const each = range(size).map(labelOf);
-  const labels = [...new Set(each)];
-  const columns = each.map((label) => labels.indexOf(label));
-  return { name, labels, columns, diagonalised: false, arbitrarySigns: true };
+function summedBasis(name: string, size: number, labelOf: (state: number) => string): BasisLabels {
+  return { name, labels: range(size).map(labelOf), diagonalised: false, arbitrarySigns: true };
 }
 
 export function collectiveBases({ levels, modes, first, size, dense, twoBranches }: SharedCavity): BasisLabels[] {
@@ -19,11 +16,11 @@ export function collectiveBases({ levels, modes, first, size, dense, twoBranches
   const brightness = (state: number): string => (state < first ? '' : state < first + levels ? 'bright' : 'dark');
   const branch = (state: number): string => ['ground', 'LP'][state] ?? (state === size - 1 ? 'UP' : 'dark');
   const bases = [
-    pooledBasis('adiabatic', size, (state) => level(state) + photons(state)),
-    pooledBasis('bright', size, (state) => level(state) + brightness(state)),
+    summedBasis('adiabatic', size, (state) => level(state) + photons(state)),
+    summedBasis('bright', size, (state) => level(state) + brightness(state)),
   ];
-  if (twoBranches) return [...bases, pooledBasis('polariton', size, branch)];
-  return dense ? [...bases, { ...pooledBasis('polariton', size, (state) => `P${state}`), diagonalised: true }] : bases;
+  if (twoBranches) return [...bases, summedBasis('polariton', size, branch)];
+  return dense ? [...bases, { ...summedBasis('polariton', size, (state) => `P${state}`), diagonalised: true }] : bases;
 }
 
 /** The state that `initial.state` names: a column that holds one state, or one molecule, as in S1m0. */
@@ -37,10 +34,10 @@ export function collectiveStart(label: string, cavity: MoleculeCounts, bases: re
       return { basis: LOCAL, state: first + molecule * levels + level - 1 };
     throw new InputError(`there is no ${label}. Name one from S1m0 to S${levels}m${count - 1}.`, key);
   }
-  const starts = bases.flatMap(({ labels, columns = [] }, basis) =>
-    labels.flatMap((name, column) => {
-      const state = columns.indexOf(column);
-      return state === columns.lastIndexOf(column) ? [{ name, basis, state }] : [];
+  const starts = bases.flatMap(({ labels }, basis) =>
+    [...new Set(labels)].flatMap((name) => {
+      const state = labels.indexOf(name);
+      return state === labels.lastIndexOf(name) ? [{ name, basis, state }] : [];
     }),
   );
   const found = starts.find(({ name }) => name.toLowerCase() === wanted);
