@@ -42,6 +42,11 @@ export class Store {
     return array;
   }
 
+  /** The named arrays that were made through this view. */
+  own(): (Float64Array | Int32Array)[] {
+    return [...this.arrays].flatMap(([name, array]) => (name.startsWith(this.prefix) ? [array] : []));
+  }
+
   /** Zeroes every named array, so that nothing of one trajectory reaches the next. */
   clear(): void {
     for (const array of this.arrays.values()) array.fill(0);

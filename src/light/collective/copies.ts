@@ -9,8 +9,8 @@ const MOST_ADMIXTURE = 0.1;
 
 /**
  * The copies of the matter, each seen in its adiabatic states, with the ground state kept apart from the excited ones.
- * One at a time is in hand. A model with no disorder of its own has no memory, so all its copies use one frame:
- * evaluating that twice a step is cheaper than fetching thousands of frames from outside the processor's cache.
+ * One at a time is in hand. A model has no memory but its disorder, so all its copies use one frame, into which that is
+ * swapped: evaluating it twice a step is cheaper than fetching thousands of frames from outside the processor's cache.
  */
 export class Copies {
   /** The adiabatic energies of the copy in hand. */
@@ -27,6 +27,9 @@ export class Copies {
   private readonly rows: Float64Array;
   /** `rows` and then `energies`, for each copy. */
   private readonly kept: Float64Array;
+  /** What a model with disorder stores, and the same for each copy in turn. */
+  private readonly disorder: readonly (Float64Array | Int32Array)[];
+  private readonly drawn: Float64Array;
   private readonly everything: Wanted;
   private readonly overlap: Float64Array;
   private readonly product: Float64Array;
@@ -38,11 +41,13 @@ export class Copies {
     const { store, journal } = context;
     const { size: n, dipoleAxes, matter } = bare;
     const { length } = bare.coordinates.masses;
-    const alike = matter.model && !matter.model.potential(store.within('probe'), journal).draw;
-    const stores = range(alike ? 1 : count).map((a) => store.within(`${a}`));
+    const stores = range(matter.model ? 1 : count).map((a) => store.within(`${a}`));
     this.frames = stores.map((own) => bare.frame({ ...context, store: own, dipoles: true }));
     this.framePositions = stores.map((own) => own.floats('copyPosition', length));
     this.frame = this.frames[0];
+    const draws = matter.model?.potential(store.within('probe'), journal).draw;
+    this.disorder = draws ? stores[0].within('model').own() : [];
+    this.drawn = store.floats('drawn', count * this.disorder.reduce((sum, array) => sum + array.length, 0));
     this.positions = store.floats('positions', count * length);
     this.kept = store.floats('states', count * n * (n + 1));
     this.journal = journal;
@@ -66,7 +71,24 @@ export class Copies {
     const index = this.frames.length > 1 ? a : 0;
     const own = this.framePositions[index];
     for (let k = 0; k < own.length; k++) own[k] = this.positions[a * own.length + k];
-    return first ? this.frames[index].start(own, this.everything) : this.frames[index].move(own, this.everything);
+    if (!first) {
+      this.copyDisorder(a, false);
+      return this.frames[index].move(own, this.everything);
+    }
+    const waiting = this.frames[index].start(own, this.everything);
+    this.copyDisorder(a, true);
+    return waiting;
+  }
+
+  /** Keeps what the model has just drawn for a copy, or gives that back to it. */
+  private copyDisorder(a: number, keep: boolean): void {
+    const { disorder, drawn } = this;
+    let at = (a * drawn.length * this.force.length) / this.positions.length;
+    for (let d = 0; d < disorder.length; d++) {
+      const array = disorder[d];
+      if (keep) for (let k = 0; k < array.length; k++) drawn[at++] = array[k];
+      else for (let k = 0; k < array.length; k++) array[k] = drawn[at++];
+    }
   }
 
   /** Takes a copy in hand, with the states that it last kept. */
