@@ -42,12 +42,16 @@ function spinFreeHamiltonian(file: QmOut, multiplets: Multiplets): Pick<Result, 
   return { energies: hamiltonian.filter((_, k) => k % (states + 1) === 0) };
 }
 
-function spinOrbitHamiltonian(file: QmOut, multiplets: Multiplets): Pick<Result, 'energies' | 'spinOrbit'> {
+function spinOrbitHamiltonian(
+  file: QmOut,
+  multiplets: Multiplets,
+): Pick<Result, 'energies' | 'spinOrbit' | 'spinConvention'> {
   const { size, leaders, components } = multiplets;
   const [matrix] = file.matrices('Hamiltonian', 1, size);
   const energies = Float64Array.from(leaders, (index) => matrix.real[index * (size + 1)]);
   for (const [index, { state }] of components.entries()) matrix.real[index * (size + 1)] -= energies[state];
-  return { energies, spinOrbit: inRealBasis([matrix], multiplets, outputFault)[0] };
+  const { matrices, convention } = inRealBasis([matrix], multiplets, outputFault);
+  return { energies, spinOrbit: matrices[0], spinConvention: convention };
 }
 
 function checkEnergies(energies: Float64Array, { components, leaders }: Multiplets): void {

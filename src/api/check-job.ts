@@ -1,9 +1,12 @@
 import { buildPlan } from '../job/build.ts';
 import { resolveJob } from '../job/resolved.ts';
 import { stepBefore, totalSteps } from '../methods/time-grid.ts';
-import { secondsPerStep } from '../run/estimate.ts';
+import { dipoleSupplyInUse, secondsPerStep } from '../run/estimate.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 import { verifyMatter } from './verify-matter.ts';
+
+const NO_DISPLACEMENTS =
+  'This run needs no dipole derivatives, or the system has its own, so the key dipoleDerivatives has no effect.';
 
 export interface JobCheck {
   /** The job with its defaults filled in, and all quantities but times in atomic units. */
@@ -27,15 +30,16 @@ export interface JobCheck {
 export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck> {
   return withJob(given, options, ({ job, matter }) => {
     const plan = buildPlan(job, matter);
-    const { notes: found = [], dipoleSupply } = plan.problem.system.matter;
-    const notes = [...found, ...verifyMatter(plan)];
-    const check = { job: resolveJob(job, plan), notes, warnings: job.context.warnings };
     const { method, trajectories, problem } = plan;
+    const supply = method.kind === 'solver' ? undefined : dipoleSupplyInUse({ ...plan, method });
+    const notes = [...(matter.notes ?? []), ...(supply ? [supply.note] : []), ...verifyMatter(plan)];
+    if (job.dipoleDerivatives && !supply) notes.push(NO_DISPLACEMENTS);
+    const check = { job: resolveJob(job, plan), notes, warnings: job.context.warnings };
     if (method.kind === 'solver') return check;
     const steps = totalSteps(problem.time);
     const cpuSeconds = matter.external ? undefined : secondsPerStep({ ...plan, method }) * steps * trajectories;
     const step = stepBefore(problem.time, 1);
-    const calls = (steps + 1 + (dipoleSupply?.calls(steps) ?? 0)) * trajectories;
+    const calls = (steps + 1 + (supply?.calls(steps) ?? 0)) * (problem.system.molecules?.count ?? 1) * trajectories;
     return { ...check, cost: { step, stepsPerTrajectory: steps, calls, cpuSeconds } };
   });
 }

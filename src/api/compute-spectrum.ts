@@ -1,7 +1,7 @@
 import { InputError, SourceError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
 import { buildNuclei } from '../job/initial.ts';
-import { buildSystem } from '../job/system.ts';
+import { buildSystem, dynamicsOnlyWarnings } from '../job/system.ts';
 import { ANGSTROM, ELECTRONVOLT } from '../math/units.ts';
 import { choice, count, quantity, section } from '../options/fields.ts';
 import { parseOptions } from '../options/parse.ts';
@@ -142,7 +142,7 @@ export function computeSpectrum(given: Job, options: SpectrumOptions = {}): Prom
       sticks: sticksOf(results, labels),
       strength,
       samples: { finished: samples.length, failed },
-      warnings: [...job.context.warnings, ...warnings],
+      warnings: [...job.context.warnings, ...dynamicsOnlyWarnings(job), ...warnings],
     };
     if (out !== undefined) {
       writeFiles(out, { 'spectrum.csv': formatTable(spectrum.columns), 'sticks.csv': formatTable(spectrum.sticks) });

@@ -4,7 +4,7 @@ import type { System } from '../electronic/frame.ts';
 import { asSource } from '../electronic/model-source.ts';
 import { allPairs, type Capabilities } from '../electronic/source.ts';
 import { buildNuclei } from '../job/initial.ts';
-import { buildSystem } from '../job/system.ts';
+import { buildSystem, dynamicsOnlyWarnings } from '../job/system.ts';
 import { parseOptions } from '../options/parse.ts';
 import { asArguments } from './arguments.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
@@ -113,7 +113,11 @@ export function scanJob(given: Job, options: ScanOptions): Promise<Scan> {
         writeFiles(out, await scanFigures(columns, path));
       }
       const failed = points.filter((point) => point instanceof SourceError).length;
-      return { columns, failed, warnings: [...job.context.warnings, ...review(path, points, source)] };
+      return {
+        columns,
+        failed,
+        warnings: [...job.context.warnings, ...dynamicsOnlyWarnings(job), ...review(path, points, source)],
+      };
     } finally {
       if (source !== matter.source) source.close?.();
     }

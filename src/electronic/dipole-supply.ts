@@ -14,6 +14,8 @@ export interface DipoleSupplier {
 
 /** Dipole derivatives for a source that gives none. */
 export interface DipoleSupply {
+  /** What they cost, for `check`. */
+  readonly note: string;
   /** The further calls to the source in a trajectory of so many steps. */
   calls(steps: number): number;
   supplier(context: FrameContext): DipoleSupplier;

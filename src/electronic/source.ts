@@ -45,6 +45,8 @@ export interface Result {
   readonly dipoleDerivatives?: Float64Array;
   /** Only from matter with `spin`, and then always: the coupling at [a][b], between real spin components. */
   readonly spinOrbit?: Float64Array;
+  /** Which real spin components those are, if the source has to choose. It must not change along a trajectory. */
+  readonly spinConvention?: number;
 }
 
 export interface Source extends Capabilities {

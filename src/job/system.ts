@@ -23,3 +23,12 @@ export function buildSystem(job: ParsedJob, matter: Matter): System {
   if (!job.molecules) return buildRunSystem(job, matter);
   throw new InputError('this command takes one molecule. Remove this key to use it.', ['molecules']);
 }
+
+/** For the commands that give stationary states, which neither a laser nor loss enters. */
+export function dynamicsOnlyWarnings({ laser, cavity }: ParsedJob): string[] {
+  const lossy = cavity?.modes.some(({ lifetime }) => lifetime !== undefined);
+  return [
+    ...(laser ? ['The laser acts only in a run. These are the states without its field.'] : []),
+    ...(lossy ? ["The cavity's lifetime acts only in a run. It neither shifts nor broadens these polaritons."] : []),
+  ];
+}

@@ -1,3 +1,4 @@
+import type { DipoleSupply } from '../electronic/dipole-supply.ts';
 import type { TrajectoryMethod } from '../methods/method.ts';
 import { timeGrid, totalSteps } from '../methods/time-grid.ts';
 import { Lane } from './lane.ts';
@@ -21,4 +22,14 @@ export function secondsPerStep(plan: Plan<TrajectoryMethod>): number {
     lane.dispose();
   }
   return quickest;
+}
+
+/** The supply of dipole derivatives, unless the method never draws on it: a laser need not push the nuclei. */
+export function dipoleSupplyInUse(plan: Plan<TrajectoryMethod>): DipoleSupply | undefined {
+  const { matter, laser, dressing } = plan.problem.system;
+  if (!matter.dipoleSupply || !laser || dressing) return matter.dipoleSupply;
+  const lane = new Lane(plan);
+  const pushes = lane.context.frame.drive?.pushesNuclei;
+  lane.dispose();
+  return pushes ? matter.dipoleSupply : undefined;
 }

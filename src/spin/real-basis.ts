@@ -66,15 +66,17 @@ export function inRealBasis(
   matrices: readonly ComplexMatrix[],
   multiplets: Multiplets,
   refuse: (cause: string) => Error,
-): Float64Array[] {
+): { matrices: Float64Array[]; convention: number } {
   const { size } = multiplets;
   const scale = Math.max(...matrices.flatMap(({ real, imaginary }) => [largest(real), largest(imaginary)]));
   const asGiven = range(size).map((index): Combination => [[index, 1, 0]]);
   let least = Number.POSITIVE_INFINITY;
-  for (const states of [...REVERSALS.map((reversal) => invariantStates(multiplets, reversal)), asGiven]) {
+  const bases = [...REVERSALS.map((reversal) => invariantStates(multiplets, reversal)), asGiven];
+  for (const [convention, states] of bases.entries()) {
     const parts = matrices.map((matrix) => split(transform(matrix, states), size));
     const remainder = Math.max(...parts.map((part) => part.remainder));
-    if (remainder <= Math.max(ABSOLUTE_REMAINDER, RELATIVE_REMAINDER * scale)) return parts.map(({ kept }) => kept);
+    if (remainder <= Math.max(ABSOLUTE_REMAINDER, RELATIVE_REMAINDER * scale))
+      return { matrices: parts.map(({ kept }) => kept), convention };
     least = Math.min(least, remainder);
   }
   throw refuse(

@@ -1,4 +1,5 @@
 import { SourceError } from '../base/errors.ts';
+import type { DipoleSupply } from '../electronic/dipole-supply.ts';
 import { Diagonaliser, WORKING_BASIS } from '../electronic/eigenbasis.ts';
 import type { Basis, Frame, FrameContext, Wanted } from '../electronic/frame.ts';
 import type { Inbox } from '../electronic/inbox.ts';
@@ -26,13 +27,21 @@ export class SpinOrbitFrame implements Frame {
   private readonly wanted: Wanted;
   private readonly reduced: Float64Array;
   private readonly weights: Float64Array;
+  /** The `spinConvention` of the trajectory's first result, or −1 before that. */
+  private readonly convention: Int32Array;
 
-  constructor(source: Source, coordinates: number, multiplets: Multiplets, context: FrameContext) {
+  constructor(
+    source: Source,
+    coordinates: number,
+    multiplets: Multiplets,
+    context: FrameContext,
+    supply?: DipoleSupply,
+  ) {
     const { store } = context;
     const { size, states, components, leaders } = multiplets;
     const axes = context.dipoles ? source.dipoleAxes : 0;
     this.size = size;
-    this.spinFree = new SourceFrame(source, coordinates, { ...context, store: store.within('spinFree') });
+    this.spinFree = new SourceFrame(source, coordinates, { ...context, store: store.within('spinFree') }, supply);
     this.multiplets = multiplets;
     this.inbox = context.inbox;
     this.hamiltonian = store.floats('hamiltonian', size * size);
@@ -41,6 +50,7 @@ export class SpinOrbitFrame implements Frame {
     this.eigenbasis = new Diagonaliser(this.hamiltonian, size, store);
     this.reduced = store.scratch(states * states);
     this.weights = store.scratch(axes * states * states);
+    this.convention = store.integers('spinConvention', 1);
     const kinds = leaders.map((leader) => components[leader].multiplicity);
     const coupled = source.gives.includes('couplings');
     this.wanted = Uint8Array.from(kinds.flatMap((a, i) => kinds.map((b, j) => Number(coupled ? a === b : i === j))));
@@ -52,6 +62,7 @@ export class SpinOrbitFrame implements Frame {
 
   start(position: Float64Array): boolean {
     this.eigenbasis.reset();
+    this.convention[0] = -1;
     return this.mixWhenReady(this.spinFree.start(position, this.wanted));
   }
 
@@ -74,6 +85,7 @@ export class SpinOrbitFrame implements Frame {
     const coupling = spinFree.latest?.spinOrbit;
     if (coupling?.length !== size * size)
       throw new SourceError('output', `The source gave no spin-orbit coupling between its ${size} spin components.`);
+    this.requireConvention(spinFree.latest?.spinConvention ?? 0);
     multiplets.spread(spinFree.hamiltonian, hamiltonian.fill(0));
     const signs = multiplets.components.map(({ state }) => spinFree.signs[state]);
     for (let k = 0; k < coupling.length; k++)
@@ -81,6 +93,17 @@ export class SpinOrbitFrame implements Frame {
     multiplets.spread(spinFree.overlap, this.overlap);
     if (dipoles) multiplets.spread(spinFree.dipoles as Float64Array, dipoles);
     this.eigenbasis.invalidate();
+  }
+
+  /** The overlap takes each spin component to itself, which holds only while they keep their meaning. */
+  private requireConvention(given: number): void {
+    if (this.convention[0] < 0) this.convention[0] = given;
+    if (this.convention[0] === given) return;
+    throw new SourceError(
+      'output',
+      'The spin-orbit matrix fits other signs of the M_S components than it did at the start of the trajectory. ' +
+        'A symmetric geometry can fit several: start away from it, or have the interface use the phases of Condon and Shortley.',
+    );
   }
 
   sharedEnergy(): number {

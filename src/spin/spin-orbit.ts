@@ -72,10 +72,10 @@ class SpinModelFrame extends ModelFrame {
  * source's are the spin-free states, and each of its results has `spinOrbit`.
  */
 export function withSpinOrbit(matter: Matter, multiplets: Multiplets): Matter {
-  const frame = ({ model, source, coordinates }: Matter, context: FrameContext): Frame =>
+  const frame = ({ model, source, coordinates, dipoleSupply }: Matter, context: FrameContext): Frame =>
     model
       ? new SpinModelFrame(model, multiplets, context)
-      : new SpinOrbitFrame(source, coordinates.masses.length, multiplets, context);
+      : new SpinOrbitFrame(source, coordinates.masses.length, multiplets, context, dipoleSupply);
   const spin: Spin = {
     dress: (bare) => ({
       ...bare,

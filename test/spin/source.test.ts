@@ -24,13 +24,13 @@ const statesAt = (q) =>
 const DIPOLE = states.map((a) => states.map((b) => 20 * spinFree(a, b, 7)));
 
 /** What an interface would write for the model, with q as the first coordinate of one atom. */
-function qmOut(q, old) {
+function qmOut(q, old, phase) {
   const rotation = statesAt(q);
   const rotated = (matrix) => rotation.transpose().mmul(new Matrix(matrix)).mmul(rotation).to2DArray();
   const over = (element) => states.map((a) => states.map((b) => element(a, b)));
   const levels = rotated(over((a, b) => spinFree(a, b, q)));
   const slopes = rotated(over((a, b) => spinFree(a, b, 1) - spinFree(a, b, 0)));
-  const [re, im] = spinOrbit(model, q).map(rotated);
+  const [re, im] = spinOrbit({ ...model, phase }, q).map(rotated);
   const table = (pair) =>
     `8 8\n${states.map((_, i) => `${states.map((_, j) => pair(i, j).join(' ')).join(' ')}\n`).join('')}`;
   const vector = (x) => `1 3\n${x} 0 0\n`;
@@ -56,10 +56,10 @@ function matterGiving(gives) {
     states: 4,
     dipoleAxes: 3,
     gives,
-    async compute(request) {
+    async compute(request, phase) {
       const [q] = request.position;
       expect(gives.includes('couplings') || request.couplings.length === 0).toBe(true);
-      return { ...readResult(new QmOut(qmOut(q, request.overlapWith ?? q)), setup, request), handle: q };
+      return { ...readResult(new QmOut(qmOut(q, request.overlapWith ?? q, phase)), setup, request), handle: q };
     },
     release() {},
     exportHandle: (q) => new Uint8Array(Float64Array.of(q).buffer),
@@ -85,20 +85,38 @@ it.for(['ehrenfest', 'fssh'])('%s on QM.out, with random signs, follows the mode
   expect(inside.populations.states.triplets.mean.at(-1)).toBeGreaterThan(0.05);
 });
 
-it('follows the model in a cavity too', async () => {
-  const cavity = { modes: { frequency: 0.015, coupling: 0.003, polarization: [0, 0, 1] } };
+const cavity = { modes: { frequency: 0.015, coupling: 0.003, polarization: [0, 0, 1] } };
+const laser = { pulses: { shape: 'continuous', amplitude: 0.003, frequency: 0.015, polarization: [0, 0, 1] } };
+const WITHOUT_SLOPES = ALL_OFFERS.filter((offer) => offer !== 'dipoleDerivatives');
+
+it.for([
+  ['in a cavity', { cavity }, ALL_OFFERS],
+  ['with a rotating wave', { cavity: { ...cavity, rotatingWave: true } }, ALL_OFFERS],
+  ['under a laser, with displaced dipole derivatives', { laser }, WITHOUT_SLOPES],
+])('follows the model %s', async ([, light, gives]) => {
+  const [start, reached] = light.cavity ? ['S1n0', 'S0n1'] : ['S1', 'S0'];
   const dressed = (position) => ({
     ...job('ehrenfest'),
-    cavity,
-    initial: { state: 'S1n0', nuclei: { fixed: { position } } },
+    ...light,
+    initial: { state: start, nuclei: { fixed: { position } } },
   });
   const system = lvcSystem(`${templateOf(model)}DMZ R\n${DIPOLE.map((row) => `${row.join(' ')}\n`).join('')}`);
   const [outside, inside] = [
-    await run(dressed([1.7, 0, 0]), matterGiving(ALL_OFFERS)),
+    await run(dressed([1.7, 0, 0]), matterGiving(gives)),
     await run({ ...dressed(1.7), system }),
   ];
   expect(populationGap(outside, inside)).toBeLessThan(5e-4);
-  expect(inside.populations.states.S0n1.mean.at(-1)).toBeGreaterThan(0.01);
+  expect(inside.populations.states[reached].mean.at(-1)).toBeGreaterThan(0.01);
+});
+
+it('stops where the signs of the M_S components change', async () => {
+  const matter = matterGiving(['gradients', 'couplings', 'overlaps']);
+  const { compute } = matter.source;
+  const phase = ({ m }) => (m === 1 ? -1 : 1);
+  matter.source.compute = (request) => compute(request, request.position[0] < 1.6 ? phase : undefined);
+  const lane = await laneOf(job('ehrenfest', [1.7, 0, 0]), matter);
+  await drive(lane, lane.start(0));
+  await expect(advance(lane, 80, 4)).rejects.toThrow(/other signs of the M_S components/);
 });
 
 it('hops without coupling vectors, and refuses a mean field', async () => {

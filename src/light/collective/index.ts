@@ -104,6 +104,8 @@ function requireCouplings({ gives, size }: System): void {
 /** Copies of any matter that has dipoles, which share one excitation with the modes of a cavity. */
 export function inSharedCavity(bare: System, molecules: MoleculesOptions, options: CavityOptions | undefined): System {
   if (!options) refuse('molecules interact only through a cavity. Add one, or remove this key.', 'molecules');
+  if (bare.matter.spin)
+    refuse('molecules cannot have spin-orbit coupling. Keep to one multiplicity, or remove this key.', 'molecules');
   requireCouplings(bare);
   const { count, disorder } = molecules;
   const most = Math.floor(MOST_NUMBERS / (bare.size ** 2 * bare.coordinates.masses.length));

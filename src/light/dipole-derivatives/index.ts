@@ -32,14 +32,11 @@ function obstacleToSymmetry(source: Source, { symbols, charge }: Coordinates, is
   return givesAll(source, 'couplings') ? undefined : 'the source gives no coupling vectors';
 }
 
-const withNote = (matter: Matter, note: string): Matter => ({ ...matter, notes: [...(matter.notes ?? []), note] });
-
 export function withDipoleDerivatives(matter: Matter, given: Options | undefined): Matter {
   const { source, coordinates } = matter;
   // A source's own derivatives are of use only with its couplings, which hold the states fixed.
-  if (!source || givesAll(source, 'dipoleDerivatives', 'couplings'))
-    return given ? withNote(matter, 'This system has its own dipole derivatives, so that key has no effect.') : matter;
-  if (!givesAll(source, 'dipoles', 'overlaps')) return matter;
+  if (!source || givesAll(source, 'dipoleDerivatives', 'couplings') || !givesAll(source, 'dipoles', 'overlaps'))
+    return matter;
 
   const { every, displacement, isolated } = given ?? dipoleDerivativeOptions.parse({});
   const { masses, geometry } = coordinates;
@@ -51,8 +48,9 @@ export function withDipoleDerivatives(matter: Matter, given: Options | undefined
     `Dipole derivatives take ${each} displaced calculations, without gradients, every ${every === 1 ? 'step' : `${every} steps`}. ` +
     (obstacle ? `All coordinates are displaced, since ${obstacle}.` : 'Only internal coordinates are displaced.');
   return {
-    ...withNote(matter, note),
+    ...matter,
     dipoleSupply: {
+      note,
       calls: (steps) => each * (1 + Math.floor(steps / every)),
       supplier: (context) => new SlopeTracker(source, masses.length, scheme, context),
     },

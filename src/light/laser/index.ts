@@ -79,7 +79,7 @@ function pulseOf(options: PulseOptions, axes: number, key: KeyPath): Pulse {
 
 /** Drives any matter that has dipoles, in a cavity or not. */
 export function underLaser(system: System, options: z.output<typeof laserOptions>): System {
-  const { states, dipoleAxes } = system.matter.model ?? system.matter.source;
+  const { dipoleAxes } = system.matter.model ?? system.matter.source;
   if (!system.gives.includes('dipoles')) {
     throw new InputError(
       'a laser couples to dipoles, and this system gives none. Remove the laser, or use a system with dipoles, such as alkali-halide.',
@@ -87,10 +87,6 @@ export function underLaser(system: System, options: z.output<typeof laserOptions
     );
   }
   const pulses = options.pulses.map((pulse, k) => pulseOf(pulse, dipoleAxes, ['laser', 'pulses', k]));
-  const single = system.coordinates.masses.length === system.matter.coordinates.masses.length;
-  if (!single || system.size !== states * (system.dressing?.photonStates ?? 1)) {
-    throw new InputError('a laser drives one molecule, not many. Remove `laser` or `molecules`.', ['laser']);
-  }
   const laser = laserOf(pulses, dipoleAxes);
   return {
     ...system,

@@ -33,7 +33,7 @@ function spinOrbitTerms({ template, reference }: LvcFiles, multiplets: Multiplet
   const kept = vibrations(reference);
   const sloped = kept.filter((mode) => template.spinOrbit.linear.some((slope) => slope.mode === mode));
   const matrices = [template.spinOrbit.constant, ...sloped.map((mode) => slopeMatrix(template, mode))];
-  return inRealBasis(matrices, multiplets, refuse).flatMap((matrix, k) => {
+  return inRealBasis(matrices, multiplets, refuse).matrices.flatMap((matrix, k) => {
     const modes = k === 0 ? [] : [kept.indexOf(sloped[k - 1])];
     return range(n).flatMap((i) =>
       range(i + 1)
