@@ -7,7 +7,7 @@ import { outputTime } from '../methods/time-grid.ts';
 import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
-import { type Item, need, rowsWithin, stateIn } from './item.ts';
+import { type Item, need, rowsWithin, stateIn, statesIn } from './item.ts';
 import { lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
@@ -112,9 +112,10 @@ function photonNumber(item: Item, mode: number): Observable[] {
 
 function lifetimeOf(item: Item, options: LifetimeOptions): Observable[] {
   const { time, label } = item;
-  const found = stateIn(item, options.state);
+  const found = statesIn(item, options.state);
+  const summed = new Set(found.states);
   const rows = rowsWithin(item, options.window ?? [0, time.end]);
-  const read = populationReader(item, found.basis, (state) => Number(state === found.state));
+  const read = populationReader(item, found.basis, (state) => Number(summed.has(state)));
   return [lifetime({ ...options, state: found.label, label }, rows, read)];
 }
 

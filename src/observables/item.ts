@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import type { Method, Problem, Reading } from '../methods/method.ts';
-import { findState } from '../methods/states.ts';
+import { findState, findStates } from '../methods/states.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { FEWEST_TIMES } from './resampling.ts';
 
@@ -19,11 +19,16 @@ export function need({ method, key, ...problem }: Item, reading: Reading, remedy
   throw new InputError(`${method.name} has no estimator for ${reading} on this system. ${remedy}`, key);
 }
 
-export function stateIn({ system, method, key }: Item, label: string) {
-  const found = findState(label, system, key);
+/** One state, or all those that a column sums. */
+export function statesIn({ system, method, key }: Item, label: string) {
+  const found = findStates(label, system, key);
   if (method.kind === 'solver' && system.bases[found.basis].alongPath)
     throw new InputError(`${method.name} has no such state here. Name an adiabatic one.`, key);
-  return { ...found, label: system.bases[found.basis].labels[found.state] };
+  return found;
+}
+
+export function stateIn(item: Item, label: string) {
+  return { ...findState(label, item.system, item.key), label: statesIn(item, label).label };
 }
 
 /** The output times in the window of a fit. */

@@ -105,3 +105,16 @@ it("keeps each molecule's own disorder, where the model draws it", async () => {
   await advance(lane, 2, 5);
   expect(gaps).toEqual(drawn);
 });
+
+it('fits the lifetime of a column that sums states', async () => {
+  // In a bad cavity the bright third of one molecule's excitation decays at 4Ng²τ, and the dark rest stays.
+  const job = oscillators(3, 'rest', {
+    cavity: shared({ polarization: undefined, coupling: 0.001, lifetime: 10 }),
+    initial: { state: 'S1m0', nuclei: 'rest' },
+    time: { step: 50, end: 30_000, output: 1500 },
+    observables: [{ lifetime: { state: 'S1n0', plateau: true } }],
+    trajectories: 10,
+  });
+  const [{ value }] = (await run(job)).summary.lifetimes;
+  expect(value * 4 * 3 * 0.001 ** 2 * 10).toBeCloseTo(1, 2);
+});
