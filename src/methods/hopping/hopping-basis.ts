@@ -1,0 +1,88 @@
+// The hopping steps work with a frame's eigenstates. To hop between diabats, they are shown the diabats instead.
+import { InputError } from '../../base/errors.ts';
+import { wantEverything } from '../../electronic/derivatives.ts';
+import type { Basis, Eigenbasis, Frame, System, Wanted } from '../../electronic/frame.ts';
+import { matrixElement, setIdentity } from '../../math/symmetric.ts';
+import { choice } from '../../options/fields.ts';
+import type { TrajectoryContext } from '../method.ts';
+
+export type HoppingBasis = 'adiabatic' | 'diabatic';
+
+export const hoppingBasis = choice<HoppingBasis>(
+  ['adiabatic', 'diabatic'],
+  'The states between which trajectories hop: the eigenstates, which in a cavity are polaritons, or the diabats.',
+).default('adiabatic');
+
+const diabatsOf = ({ bases }: System): number => bases.findIndex(({ name }) => name === 'diabatic');
+
+export function requireHoppingBasis(basis: HoppingBasis, system: System): void {
+  if (basis === 'adiabatic') return;
+  const refuse = (cause: string): never => {
+    throw new InputError(`${cause} Use basis: adiabatic.`, ['method', 'basis']);
+  };
+  if (diabatsOf(system) < 0) refuse('this system has no diabats to hop between.');
+  if (!system.gives.includes('couplings')) refuse('the force on a diabat needs couplings, and this source gives none.');
+  if (system.laser) refuse('hops that a laser causes are defined between eigenstates only.');
+}
+
+/** A frame whose `eigenbasis` holds the diabats, with the diagonal of the Hamiltonian as their energies. */
+class DiabaticView implements Frame {
+  readonly size: number;
+  readonly hamiltonian: Float64Array;
+  readonly overlap: Float64Array | undefined;
+  readonly dipoles: Float64Array | undefined;
+  readonly bases: readonly Basis[];
+  readonly eigenbasis: Eigenbasis;
+  private readonly frame: Frame;
+  /** A diabat mixes all the states of a source. */
+  private readonly everything: Wanted;
+
+  constructor({ frame, store }: TrajectoryContext, diabats: Basis) {
+    const n = frame.size;
+    ({ size: this.size, hamiltonian: this.hamiltonian, overlap: this.overlap } = frame);
+    ({ dipoles: this.dipoles, bases: this.bases } = frame);
+    this.frame = frame;
+    this.everything = wantEverything(n);
+    const identity = setIdentity(store.scratch(n * n), n);
+    const diagonal = store.scratch(n);
+    const rows = (): Float64Array => diabats.vectors() ?? identity;
+    const energies = (): Float64Array => {
+      const states = rows();
+      for (let k = 0; k < n; k++) diagonal[k] = matrixElement(frame.hamiltonian, states, k, k, n);
+      return diagonal;
+    };
+    this.eigenbasis = { vectors: () => diabats.vectors(), rows, energies };
+  }
+
+  start(position: Float64Array): boolean {
+    return this.frame.start(position, this.everything);
+  }
+
+  move(position: Float64Array): boolean {
+    return this.frame.move(position, this.everything);
+  }
+
+  fetch(): boolean {
+    return false;
+  }
+
+  sharedEnergy(): number {
+    return this.frame.sharedEnergy();
+  }
+
+  force(density: Float64Array, shared: number, out: Float64Array): void {
+    this.frame.force(density, shared, out);
+  }
+
+  addDipoleForce(weights: Float64Array, out: Float64Array): void {
+    this.frame.addDipoleForce(weights, out);
+  }
+}
+
+/** The context in which the hopping steps hop between the states of `basis`. */
+export function hoppingIn(basis: HoppingBasis, context: TrajectoryContext): TrajectoryContext {
+  if (basis === 'adiabatic') return context;
+  const { system, frame } = context;
+  const eigenbasis = diabatsOf(system);
+  return { ...context, system: { ...system, eigenbasis }, frame: new DiabaticView(context, frame.bases[eigenbasis]) };
+}

@@ -1,0 +1,180 @@
+import type { z } from 'zod';
+import { InputError } from '../../base/errors.ts';
+import { brief } from '../../base/numbers.ts';
+import { project, setToState } from '../../electronic/amplitudes.ts';
+import { choice, flag, quantity, section } from '../../options/fields.ts';
+import { drawState } from '../hopping/fewest-switches.ts';
+import { defineMethod, everyReading, type Steps, type TrajectoryContext } from '../method.ts';
+import { LocalGradients } from './augmented-gradients.ts';
+import { EARLIER, Landings, NEVER } from './augmented-landings.ts';
+import { PhaseSpaceSlopes } from './augmented-slopes.ts';
+import { wavefunctionMapping } from './ehrenfest.ts';
+import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+
+/** A step costs one calculation for each coordinate, and work that grows as coordinates³ and as states⁴. */
+const [MOST_COORDINATES, MOST_STATES] = [150, 64];
+/** The largest phase, in radians, that a coherence may turn through in a step for the slopes to resolve it. */
+const MOST_PHASE = 2;
+
+const options = section({
+  rate: choice(
+    ['positive', 'half', 'absolute'],
+    'The rate of decoherence: the positive part of −Tr(F ∂σ/∂P), half of that, or its absolute value.',
+  ).default('positive'),
+  commutator: choice(
+    ['full', 'diagonal'],
+    'What F holds in the [F, σ] that drives ∂σ/∂R: the whole adiabatic matrix, as published, or its diagonal, which gives the true derivative.',
+  ).default('full'),
+  collapse: flag('Whether to collapse. Without, the run is Ehrenfest dynamics that reports its decoherence.').default(
+    true,
+  ),
+  displacement: quantity('length', 'The finite difference that gives second derivatives.', 'positive').default(1e-3),
+});
+
+type Options = z.output<typeof options>;
+
+const GAUGES = ['decoherence', 'collapses', 'rewinds', 'blow_ups'];
+const [DECOHERENCE, COLLAPSES, REWINDS, BLOW_UPS] = [0, 1, 2, 3];
+
+class AugmentedTrajectory extends MeanFieldTrajectory {
+  private readonly options: Options;
+  private readonly gradients: LocalGradients;
+  private readonly slopes: PhaseSpaceSlopes;
+  private readonly landings: Landings;
+  /** The values of the gauges. The first is the S of Eq. 72. */
+  private readonly tally: Float64Array;
+  /** Under Eq. 72 a share 1 − S has not collapsed, so a collapse comes when S passes a uniform number. */
+  private readonly threshold: Float64Array;
+
+  constructor(options: Options, context: TrajectoryContext) {
+    super(context, wavefunctionMapping(context));
+    this.options = options;
+    this.gradients = new LocalGradients(context, options.commutator === 'full' ? 2 : 1, options.displacement);
+    this.slopes = new PhaseSpaceSlopes(context, this.gradients);
+    this.landings = new Landings(context);
+    this.tally = context.store.floats('tally', GAUGES.length);
+    this.threshold = context.store.floats('collapseThreshold', 1);
+  }
+
+  override *start(): Steps {
+    yield* super.start();
+    yield* this.beginCoherence();
+    this.survey();
+  }
+
+  override *advance(): Steps {
+    const { clock, nuclei } = this.context;
+    const { step, slopes, gradients, tally } = this;
+    const { dt } = clock;
+    while (clock.tick()) {
+      slopes.open(dt);
+      nuclei.kickAndDrift(dt);
+      if (step.move(nuclei.position, this.everything)) yield;
+      this.propagate(dt);
+      slopes.propagate(step, dt);
+      this.updateForce();
+      nuclei.kick(dt);
+      yield* gradients.measure(this.amplitudes);
+      this.accumulate(slopes.close(dt));
+      this.requireResolved(dt);
+      if (!this.options.collapse) continue;
+      this.survey();
+      if (tally[DECOHERENCE] >= this.threshold[0]) yield* this.collapse();
+    }
+  }
+
+  private *beginCoherence(): Steps {
+    yield* this.gradients.measure(this.amplitudes);
+    this.slopes.reset();
+    this.tally[DECOHERENCE] = 0;
+    this.threshold[0] = this.context.random.uniform();
+  }
+
+  private survey(): void {
+    project(this.context.frame.eigenbasis.vectors(), this.amplitudes, this.projected);
+    this.landings.survey(this.projected, this.gradients);
+  }
+
+  /** Adds the rate, integrated over a step whose monodromy matrix has this determinant. */
+  private accumulate(determinant: number): void {
+    const { tally } = this;
+    const { rate } = this.options;
+    if (determinant > 0) {
+      const growth = Math.log(determinant);
+      tally[DECOHERENCE] += rate === 'absolute' ? Math.abs(growth) : Math.max(0, rate === 'half' ? growth / 2 : growth);
+      return;
+    }
+    // The integral of the rate diverges here, so S has passed 1.
+    tally[DECOHERENCE] = Math.max(tally[DECOHERENCE], 1);
+    tally[BLOW_UPS]++;
+    const outcome = this.options.collapse
+      ? 'A collapse was forced'
+      : 'The column decoherence means nothing from here on';
+    this.context.journal.warn(
+      'blowUp',
+      `∂σ/∂R and ∂σ/∂P blew up, as neighbouring trajectories met in phase space. ${outcome}; the column blow_ups counts these.`,
+    );
+  }
+
+  private requireResolved(dt: number): void {
+    const { frame, journal } = this.context;
+    const energies = frame.eigenbasis.energies();
+    const span = energies[frame.size - 1] - energies[0];
+    if (span * dt <= MOST_PHASE || journal.entries.warnings.unresolvedPhase) return;
+    journal.warn(
+      'unresolvedPhase',
+      `The states span ${brief(span)} hartree, which is too much for the rate of decoherence at this step. Take one below ${brief(MOST_PHASE / span)} au.`,
+    );
+  }
+
+  /** Steps 7 to 10 of Section V. */
+  private *collapse(): Steps {
+    const { frame, nuclei, random, journal } = this.context;
+    const { tally, landings } = this;
+    const state = drawState(this.projected, random);
+    if (landings.when[state] === NEVER) {
+      const reached = Math.min(tally[DECOHERENCE], 1);
+      this.threshold[0] = reached + (1 - reached) * random.uniform();
+      return;
+    }
+    landings.land(state);
+    tally[COLLAPSES]++;
+    if (landings.when[state] === EARLIER) {
+      tally[REWINDS]++;
+      journal.warn(
+        'rewind',
+        'A collapse lacked the energy, and went back to the last point that had it. The clock ran on, so curves against time are doubtful, and the trajectory needs longer to finish.',
+      );
+      if (frame.move(nuclei.position, this.everything)) yield;
+    }
+    setToState(frame.eigenbasis.vectors(), state, this.amplitudes);
+    this.updateForce();
+    yield* this.beginCoherence();
+  }
+
+  gauge(out: Float64Array): void {
+    out.set(this.tally);
+  }
+}
+
+export const augmentedEhrenfest = defineMethod({
+  kind: 'trajectories',
+  name: 'augmented-ehrenfest',
+  summary: 'Ehrenfest dynamics that collapses onto eigenstates, at a rate with no free parameter.',
+  papers: ['J. E. Subotnik, J. Chem. Phys. 132, 134112 (2010)'],
+  readings: everyReading,
+  needs: MEAN_FIELD_NEEDS,
+  diagonalises: true,
+  options,
+  settle(chosen, { system }) {
+    const coordinates = system.coordinates.masses.length;
+    if (coordinates <= MOST_COORDINATES && system.size >= 2 && system.size <= MOST_STATES) return chosen;
+    throw new InputError(
+      `augmented-ehrenfest takes at most ${MOST_COORDINATES} coordinates and 2 to ${MOST_STATES} states, and this system has ${coordinates} and ${system.size}. ` +
+        'Change the system, or use fssh with decoherence.',
+      ['method'],
+    );
+  },
+  gauges: () => ({ names: GAUGES }),
+  trajectory: (chosen, context) => new AugmentedTrajectory(chosen, context),
+});

@@ -1,0 +1,128 @@
+import { expand, project } from '../../electronic/amplitudes.ts';
+import { wantEverything } from '../../electronic/derivatives.ts';
+import type { Wanted } from '../../electronic/frame.ts';
+import { Mark } from '../../electronic/mark.ts';
+import { kernels } from '../../math/kernels.ts';
+import { transitionDensity } from '../../math/symmetric.ts';
+import { couplingOverGap } from '../derivative-coupling.ts';
+import type { Steps, TrajectoryContext } from '../method.ts';
+
+/** The first and second derivatives of the Hamiltonian at the nuclei's position, as they act on one wavefunction c. */
+export class LocalGradients {
+  /** For each coordinate, (∇H − ⟨∇H⟩) c in the working basis. */
+  readonly pulls: readonly Float64Array[];
+  /** The same, for the operator in the commutator of Eq. 40. */
+  readonly drives: readonly Float64Array[];
+  /** ⟨c|∇∇H|c⟩, without the shared harmonic wells, at [displaced coordinate][coordinate]. */
+  readonly hessian: Float64Array;
+  /** −⟨a|∇H|b⟩ between eigenstates, at [a][b]. They hold until the frame next moves. */
+  readonly forces: readonly (readonly Float64Array[])[];
+  private readonly context: TrajectoryContext;
+  private readonly couplingWeight: number;
+  private readonly displacement: number;
+  private readonly everything: Wanted;
+  private readonly density: Float64Array;
+  private readonly inEigenbasis: Float64Array;
+  private readonly product: Float64Array;
+  private readonly displaced: Float64Array;
+  private readonly force: Float64Array;
+  private readonly differences: Float64Array;
+
+  /**
+   * In a basis that stays put, the derivative of Eq. 9 holds [∇H, σ] once. Eq. 40 has its off-diagonal part twice, in F
+   * and again in ∂d/∂R; `couplingWeight` is that count.
+   */
+  constructor(context: TrajectoryContext, couplingWeight: number, displacement: number) {
+    const { store, frame, nuclei } = context;
+    const n = frame.size;
+    const vectors = (name: string): Float64Array[] =>
+      Array.from({ length: nuclei.size }, (_, k) => store.floats(`${name}${k}`, 2 * n));
+    const forces: Float64Array[][] = [];
+    for (let a = 0; a < n; a++)
+      forces.push(Array.from({ length: n }, (_, b) => (b < a ? forces[b][a] : store.scratch(nuclei.size))));
+    this.context = context;
+    this.couplingWeight = couplingWeight;
+    this.displacement = displacement;
+    this.everything = wantEverything(n);
+    this.pulls = vectors('pull');
+    this.drives = vectors('drive');
+    this.hessian = store.floats('hessian', nuclei.size ** 2);
+    this.forces = forces;
+    this.density = store.scratch(n * n);
+    this.inEigenbasis = store.scratch(2 * n);
+    this.product = store.scratch(2 * n);
+    this.displaced = store.scratch(nuclei.size);
+    this.force = store.scratch(nuclei.size);
+    this.differences = store.scratch(nuclei.size ** 2);
+  }
+
+  /** `nuclei.force` must be the mean force of these amplitudes. It costs one calculation for each coordinate. */
+  *measure(amplitudes: Float64Array): Steps {
+    const { frame, nuclei } = this.context;
+    const { displaced, displacement, force, differences, product } = this;
+    // A model has no memory, so it can simply move back; a source is spared that calculation.
+    const mark = frame.overlap && new Mark(this.context);
+    for (let k = 0; k < nuclei.size; k++) {
+      displaced.set(nuclei.position);
+      displaced[k] += displacement;
+      if (frame.move(displaced, this.everything)) yield;
+      expand(frame.overlap, amplitudes, product);
+      kernels.pureDensity(product.byteOffset, this.density.byteOffset, 1, 0, frame.size);
+      frame.force(this.density, 1, force);
+      for (let m = 0; m < force.length; m++)
+        differences[k * force.length + m] = (nuclei.force[m] - force[m]) / displacement;
+      mark?.rewind();
+    }
+    if (mark) mark.drop();
+    else if (frame.move(nuclei.position, this.everything)) yield;
+    this.hessian.set(differences);
+    this.findForces();
+    project(frame.eigenbasis.vectors(), amplitudes, this.inEigenbasis);
+    for (let k = 0; k < nuclei.size; k++) {
+      this.applyGradient(k, 1, this.pulls[k]);
+      this.applyGradient(k, this.couplingWeight, this.drives[k]);
+    }
+  }
+
+  /** out = d c, for the derivative coupling d along one coordinate: how c changes if its adiabatic amplitudes do not. */
+  applyCoupling(coordinate: number, out: Float64Array): void {
+    const { forces, inEigenbasis: c, product } = this;
+    const { eigenbasis } = this.context.frame;
+    const energies = eigenbasis.energies();
+    product.fill(0);
+    for (let a = 0; a < forces.length; a++) {
+      for (let b = 0; b < forces.length; b++) {
+        const coupling = couplingOverGap(-forces[a][b][coordinate], energies, a, b);
+        product[2 * a] += coupling * c[2 * b];
+        product[2 * a + 1] += coupling * c[2 * b + 1];
+      }
+    }
+    expand(eigenbasis.vectors(), product, out);
+  }
+
+  private findForces(): void {
+    const { frame } = this.context;
+    const rows = frame.eigenbasis.rows();
+    for (let a = 0; a < frame.size; a++) {
+      for (let b = a; b < frame.size; b++) {
+        transitionDensity(rows, a, b, frame.size, this.density);
+        frame.force(this.density, 0, this.forces[a][b]);
+      }
+    }
+  }
+
+  private applyGradient(coordinate: number, couplingWeight: number, out: Float64Array): void {
+    const { forces, inEigenbasis: c, product } = this;
+    let mean = 0;
+    for (let at = 0; at < c.length; at++) {
+      const a = at >> 1;
+      let sum = 0;
+      for (let b = 0; b < forces.length; b++)
+        sum -= (a === b ? 1 : couplingWeight) * forces[a][b][coordinate] * c[2 * b + (at & 1)];
+      product[at] = sum;
+      mean += sum * c[at];
+    }
+    kernels.addScaled(product.byteOffset, c.byteOffset, -mean, c.length);
+    expand(this.context.frame.eigenbasis.vectors(), product, out);
+  }
+}
