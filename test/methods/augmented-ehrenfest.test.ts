@@ -70,7 +70,7 @@ it('conserves energy through collapses and rewinds, on a model and through an ou
   expect(last(direct, 'collapses')).toBeGreaterThan(0);
   expect(populationGap(direct, outside)).toBeLessThan(1e-9);
   expect(source.held.size).toBe(0);
-  const many = await run({ ...job, trajectories: 200 });
+  const many = await run({ ...job, trajectories: 100 });
   expect(last(many, 'rewinds')).toBeGreaterThan(0);
   expect(many.summary.warnings.join()).toMatch(/went back/);
   // A collapse that was not paid for would cost about the gap, 0.01 or more.

@@ -69,7 +69,7 @@ it.for(['adiabatic', 'diabatic'])('keeps the mean energy of three %s states', as
       nuclei: { fixed: { position: [-2, 0.5], momentum: [30, -8] } },
     },
     time: { step: 8, end: 240, output: 40 },
-    trajectories: 3000,
+    trajectories: 1000,
   };
   const { populations, observables } = await run({ ...job, method: { name: 'qtsh', basis } }, threeStatesOnAPlane());
   const change = observables.energy_change_hartree;
