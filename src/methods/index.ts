@@ -1,11 +1,24 @@
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { msMash } from './hopping/ms-mash.ts';
+import { qtsh } from './hopping/qtsh.ts';
 import { forster } from './master-equations/forster.ts';
 import { redfield } from './master-equations/redfield.ts';
+import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
 import { ehrenfest } from './mean-field/ehrenfest.ts';
 import { gammaSqc } from './mean-field/gamma-sqc.ts';
 import { spinLsc } from './mean-field/spin-lsc.ts';
 import type { Method } from './method.ts';
 
-export const methods: readonly Method[] = [ehrenfest, fssh, spinLsc, gammaSqc, msMash, exact, redfield, forster];
+export const methods: readonly Method[] = [
+  ehrenfest,
+  fssh,
+  spinLsc,
+  gammaSqc,
+  msMash,
+  qtsh,
+  augmentedEhrenfest,
+  exact,
+  redfield,
+  forster,
+];

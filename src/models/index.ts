@@ -4,6 +4,7 @@ import { doubleWell } from './double-well/index.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
 import { lvc } from './lvc/index.ts';
+import { martensModels } from './martens.ts';
 import { morseModels } from './morse.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
@@ -17,6 +18,7 @@ export const models: readonly MatterDefinition[] = [
   tully1,
   tully2,
   tully3,
+  ...martensModels,
   spinBoson,
   doubleWell,
   frenkel,

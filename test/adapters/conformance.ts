@@ -61,6 +61,9 @@ export const CASES = {
   ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc'),
   ...named(example, 'pyrazine-3', 'pyrazine-4', 'pyrazine-9', 'benzene-cation'),
   ...named((model) => placed(model, 3.5), 'morse-1', 'morse-2', 'morse-3'),
+  ...named((model) => placed(model, -1), 'martens-gaussian', 'martens-linear'),
+  // All its derivatives are zero, which leaves nothing to compare.
+  'martens-constant': example('martens-constant', ['unmoved geometry', 'handles']),
   module: example('own-model'),
   table: example('own-table'),
   ...named(served, 'subprocess', 'zeromq', 'file-drop'),

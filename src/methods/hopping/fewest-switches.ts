@@ -12,6 +12,16 @@ function transfer(a: Float64Array, i: number, b: Float64Array, j: number, c: Flo
   return a[2 * i] * re + a[2 * i + 1] * im;
 }
 
+/** A state drawn with the probability of its population. */
+export function drawState(amplitudes: Float64Array, random: Random): number {
+  let state = 0;
+  for (let left = random.uniform(); 2 * state < amplitudes.length - 2; state++) {
+    left -= population(amplitudes, state);
+    if (left < 0) break;
+  }
+  return state;
+}
+
 /**
  * Hop probabilities from the propagator P of a whole step, between the eigenstates at its two ends. The population
  * that flows from a to b is Re(c′_b* P_ba c_a) − Re(c′_a* P_ab c_b). That is antisymmetric, sums to exactly the change

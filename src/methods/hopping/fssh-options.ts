@@ -2,18 +2,20 @@ import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
 import { choice, quantity, real, section } from '../../options/fields.ts';
 import type { Problem } from '../method.ts';
+import { hoppingBasis, requireHoppingBasis } from './hopping-basis.ts';
 
 /** States × coordinates, which sets the memory of the overlap correction's packets. */
 const MOST_PACKET_COORDINATES = 100_000;
 
 export const fsshOptions = section({
+  basis: hoppingBasis,
   estimator: choice(
     ['mixed', 'active', 'amplitudes'],
     'Populations from the active state, from the amplitudes, or from the active state with the coherences of the amplitudes.',
   ).default('mixed'),
   rescale: choice(
     ['coupling', 'velocity', 'none'],
-    'The direction in which a hop changes the momentum. By default the coupling vector, or the velocity where the source has no couplings. With `none`, every hop is accepted and energy is not conserved.',
+    'The direction in which a hop changes the momentum. By default the coupling vector, or the velocity between diabats and where the source has no couplings. With `none`, every hop is accepted and energy is not conserved.',
   ).optional(),
   frustrated: choice(
     ['keep', 'reverse'],
@@ -30,6 +32,7 @@ export const fsshOptions = section({
 export type FsshOptions = z.output<typeof fsshOptions>;
 
 export function settleFssh(options: FsshOptions, { system }: Problem): FsshOptions {
+  requireHoppingBasis(options.basis, system);
   const hasCouplings = system.gives.includes('couplings');
   const refuse = (message: string, key: keyof FsshOptions): never => {
     throw new InputError(message, ['method', key]);
@@ -41,5 +44,8 @@ export function settleFssh(options: FsshOptions, { system }: Problem): FsshOptio
     const cause = `the overlap correction holds at most ${MOST_PACKET_COORDINATES} states × coordinates.`;
     refuse(`${cause} Use fewer, or decoherence: energy.`, 'decoherence');
   }
-  return { ...options, rescale: options.rescale ?? (hasCouplings ? 'coupling' : 'velocity') };
+  return {
+    ...options,
+    rescale: options.rescale ?? (hasCouplings && options.basis === 'adiabatic' ? 'coupling' : 'velocity'),
+  };
 }

@@ -7,8 +7,9 @@ import { defineMethod, everyReading, type Steps, type Trajectory, type Trajector
 import { ActiveSurface } from './active-surface.ts';
 import { energyDecoherence } from './decoherence.ts';
 import { EigenstateTracker } from './eigenstate-tracker.ts';
-import { FewestSwitches } from './fewest-switches.ts';
+import { drawState, FewestSwitches } from './fewest-switches.ts';
 import { type FsshOptions, fsshOptions, settleFssh } from './fssh-options.ts';
+import { hoppingIn } from './hopping-basis.ts';
 import { OverlapDecoherence } from './overlap-decoherence.ts';
 
 class FsshTrajectory implements Trajectory {
@@ -52,11 +53,7 @@ class FsshTrajectory implements Trajectory {
     if (frame.start(nuclei.position, this.everyGradient ?? this.surface.gradientOf(initialState.state))) yield;
     setToState(frame.bases[initialState.basis].vectors(), initialState.state, this.amplitudes);
     project(frame.eigenbasis.vectors(), this.amplitudes, this.after);
-    let state = 0;
-    for (let left = random.uniform(); state < frame.size - 1; state++) {
-      left -= population(this.after, state);
-      if (left < 0) break;
-    }
+    const state = drawState(this.after, random);
     this.switches.reset();
     yield* this.surface.enter(state);
     this.packets?.start(this.after);
@@ -183,5 +180,5 @@ export const fssh = defineMethod({
   options: fsshOptions,
   settle: settleFssh,
   conservesEnergy: ({ rescale }) => rescale !== 'none',
-  trajectory: (options, context) => new FsshTrajectory(options, context),
+  trajectory: (options, context) => new FsshTrajectory(options, hoppingIn(options.basis, context)),
 });

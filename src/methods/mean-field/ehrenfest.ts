@@ -1,9 +1,20 @@
 import { setToState } from '../../electronic/amplitudes.ts';
 import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
-import { defineMethod, everyReading } from '../method.ts';
-import { MEAN_FIELD_NEEDS } from './mean-field.ts';
+import { defineMethod, everyReading, type TrajectoryContext } from '../method.ts';
+import { type Mapping, MEAN_FIELD_NEEDS } from './mean-field.ts';
 import { meanFieldTrajectory } from './trajectory.ts';
+
+/** The amplitudes are the wavefunction itself. */
+export function wavefunctionMapping({ frame, initialState }: TrajectoryContext): Mapping {
+  return {
+    zeroPoint: 0,
+    focused: true,
+    prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
+    density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size),
+    estimate() {},
+  };
+}
 
 export const ehrenfest = defineMethod({
   kind: 'trajectories',
@@ -14,14 +25,5 @@ export const ehrenfest = defineMethod({
   needs: MEAN_FIELD_NEEDS,
   accepts: ['laser', 'loss', 'friction'],
   options: section({}),
-  trajectory(_options, context) {
-    const { frame, initialState } = context;
-    return meanFieldTrajectory(context, {
-      zeroPoint: 0,
-      focused: true,
-      prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
-      density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size),
-      estimate() {},
-    });
-  },
+  trajectory: (_options, context) => meanFieldTrajectory(context, wavefunctionMapping(context)),
 });

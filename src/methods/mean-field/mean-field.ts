@@ -28,7 +28,7 @@ export class MeanFieldTrajectory implements Trajectory {
   protected readonly context: TrajectoryContext;
   private readonly mapping: Mapping;
   protected readonly step: QuasiDiabaticStep;
-  private readonly everything: Wanted;
+  protected readonly everything: Wanted;
   protected readonly amplitudes: Float64Array;
   protected readonly density: Float64Array;
   protected readonly projected: Float64Array;
@@ -76,7 +76,7 @@ export class MeanFieldTrajectory implements Trajectory {
     this.mapping.density(this.amplitudes, this.density);
   }
 
-  private updateForce(): void {
+  protected updateForce(): void {
     this.updateDensity();
     this.context.frame.force(this.density, 1, this.context.nuclei.force);
   }
