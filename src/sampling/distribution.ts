@@ -9,6 +9,15 @@ export interface Gaussian {
   readonly momentumSpread: Float64Array;
 }
 
+/** The harmonic wells, centred on the start geometry, of which a distribution is the ground state or a thermal one. */
+export interface HarmonicReference {
+  readonly frequencies: ArrayLike<number>;
+  /** The modes, as orthonormal vectors in mass-weighted coordinates. Absent if each coordinate is one. */
+  readonly vectors?: readonly Float64Array[];
+  /** kT. Absent for a wavepacket, which is the ground state. */
+  readonly temperature?: number;
+}
+
 /** Where trajectories start. */
 export interface NuclearDistribution {
   /** The start geometry, at which `point` computes. */
@@ -17,6 +26,8 @@ export interface NuclearDistribution {
   readonly gaussian?: Gaussian;
   /** kT, if it is the thermal distribution of a model's modes. */
   readonly temperature?: number;
+  /** Set if it is a state of such wells, which is what a ring polymer can start from. */
+  readonly harmonic?: HarmonicReference;
   /** What the user must know about it, such as the modes left out. */
   readonly warnings?: readonly string[];
   /** Set if it is a list of samples, of which trajectory k takes the k-th. */

@@ -61,12 +61,15 @@ function placedDistribution(options: z.output<typeof nucleiOptions>, coordinates
     );
   }
   const sigma = perCoordinate(options.gaussian?.sigma ?? [0], size, [...key, 'sigma'], true);
-  return gaussianDistribution({
+  const distribution = gaussianDistribution({
     position: centre,
     momentum: perCoordinate(given?.momentum ?? [0], size, [...key, 'momentum'], true),
     positionSpread: sigma,
     momentumSpread: sigma.map((spread) => (spread > 0 ? 0.5 / spread : 0)),
   });
+  if (!options.gaussian) return distribution;
+  const frequencies = sigma.map((spread, k) => 0.5 / (coordinates.masses[k] * spread ** 2));
+  return { ...distribution, harmonic: { frequencies } };
 }
 
 /** `diabat` is the initial state, if that is one of a model's diabats; `selected` is set if the samples give it. */

@@ -72,7 +72,12 @@ export function thermalDistribution(
       { symbols, masses, geometry },
       key,
     );
-    return vibratingMolecule(modes, meanEnergy);
+    const harmonic = {
+      frequencies: modes.used.map(({ frequency }) => frequency),
+      vectors: modes.used.map(({ vector }) => vector),
+      temperature: kT,
+    };
+    return { ...vibratingMolecule(modes, meanEnergy), harmonic };
   }
   for (const name of ['cutoff', 'fileMasses'] as const) {
     if (options[name] !== undefined)
@@ -93,5 +98,5 @@ export function thermalDistribution(
     positionSpread: momentumSpread.map((spread, k) => spread / (masses[k] * frequencies[k])),
     momentumSpread,
   });
-  return { ...distribution, temperature: kT };
+  return { ...distribution, temperature: kT, harmonic: { frequencies, temperature: kT } };
 }

@@ -1,0 +1,82 @@
+import type { HandleSlot } from '../../electronic/inbox.ts';
+import { whenReady } from '../../electronic/later.ts';
+import type { StoredArrays } from '../../electronic/store.ts';
+import { focusedMapping } from '../mean-field/focused.ts';
+import { MeanFieldTrajectory } from '../mean-field/mean-field.ts';
+import type { TrajectoryContext } from '../method.ts';
+import { Nuclei } from '../nuclei.ts';
+
+/** Actions of 3/2 and 1/2, and the estimator of Chowdhury and Huo's Eqs. 21 to 23. */
+const ZERO_POINT = 0.5;
+
+/** One copy of the system, with its own frame and mapping variables. Its ring moves it, so it has no momentum. */
+export class Bead extends MeanFieldTrajectory {
+  declare readonly context: TrajectoryContext;
+  /** What the names of its stored arrays begin with. */
+  private readonly prefix: string;
+  private readonly slots: readonly HandleSlot[];
+
+  constructor(ring: TrajectoryContext, index: number) {
+    const { system, inbox, random } = ring;
+    const name = `bead${index}`;
+    const store = ring.store.within(name);
+    const firstSlot = inbox.slots.length;
+    const context = {
+      ...ring,
+      store,
+      nuclei: new Nuclei(system.coordinates, store, random),
+      frame: system.frame({ ...ring, store: store.within('frame') }),
+    };
+    super(context, focusedMapping(context, ZERO_POINT));
+    this.prefix = `${name}.`;
+    this.slots = inbox.slots.slice(firstSlot);
+  }
+
+  /** Begins a trajectory at `position`. Like `move` and `handTo`, it returns true if the caller must yield. */
+  startAt(position: Float64Array, derivatives: boolean): boolean {
+    const { context, everything } = this;
+    context.nuclei.position.set(position);
+    return context.frame.start(context.nuclei.position, derivatives ? everything : everything.map(() => 0));
+  }
+
+  /** Makes other beads copies of this one: its states with their signs, its wavefunctions and its static disorder. */
+  handTo(others: readonly Bead[]): boolean {
+    const { store, inbox } = this.context;
+    const saved: StoredArrays = store.save();
+    for (const name of Object.keys(saved).filter((key) => key.startsWith(this.prefix)))
+      for (const { prefix } of others) saved[prefix + name.slice(this.prefix.length)] = saved[name];
+    store.restore(saved);
+    const waits = this.slots.flatMap(({ source, handle }, k) => {
+      if (handle === undefined) return [];
+      const exported = source.exportHandle(handle);
+      return others.map(({ slots }) =>
+        inbox.expect(
+          whenReady(exported, (bytes) => source.importHandle(bytes)),
+          (copy) => inbox.hold(slots[k], copy),
+        ),
+      );
+    });
+    return waits.includes(true);
+  }
+
+  /** Takes the frame to the bead's position. */
+  move(): boolean {
+    return this.step.move(this.context.nuclei.position, this.everything);
+  }
+
+  excite(): void {
+    this.prepare();
+    this.updateForce();
+  }
+
+  /** Takes the mapping variables across the last move. */
+  follow(dt: number): void {
+    this.propagate(dt);
+    this.updateForce();
+  }
+
+  /** Without the shared wells, which the normal modes hold. */
+  potentialEnergy(): number {
+    return this.energy() - this.context.nuclei.energy();
+  }
+}
