@@ -79,11 +79,23 @@ class RingPolymer implements Trajectory {
   }
 
   populations(basis: number, out: Float64Array): void {
-    const { ring, beadPopulations } = this;
+    this.average('populations', basis, this.beadPopulations, out);
+  }
+
+  densityMatrix(basis: number, out: Float64Array): void {
+    this.average('densityMatrix', basis, new Float64Array(out.length), out);
+  }
+
+  private average(
+    estimate: 'populations' | 'densityMatrix',
+    basis: number,
+    one: Float64Array,
+    out: Float64Array,
+  ): void {
     out.fill(0);
-    for (const bead of ring) {
-      bead.populations(basis, beadPopulations);
-      for (let i = 0; i < out.length; i++) out[i] += beadPopulations[i] / ring.length;
+    for (const bead of this.ring) {
+      bead[estimate](basis, one);
+      for (let i = 0; i < out.length; i++) out[i] += one[i] / this.ring.length;
     }
   }
 
