@@ -9,6 +9,7 @@ import { ehrenfest } from './mean-field/ehrenfest.ts';
 import { gammaSqc } from './mean-field/gamma-sqc.ts';
 import { spinLsc } from './mean-field/spin-lsc.ts';
 import type { Method } from './method.ts';
+import { nrpmd } from './ring-polymer/nrpmd.ts';
 
 export const methods: readonly Method[] = [
   ehrenfest,
@@ -18,6 +19,7 @@ export const methods: readonly Method[] = [
   msMash,
   qtsh,
   augmentedEhrenfest,
+  nrpmd,
   exact,
   redfield,
   forster,

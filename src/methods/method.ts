@@ -32,6 +32,7 @@ export interface TrajectoryContext extends FrameContext {
   readonly system: System;
   /** Its `state` may differ between trajectories, so read that in `start`. */
   readonly initialState: StateIndex;
+  readonly initialNuclei: NuclearDistribution;
   /** Sampled before `start` is called. */
   readonly nuclei: Nuclei;
   readonly frame: Frame;
@@ -49,12 +50,16 @@ export interface Trajectory {
   densityMatrix?(basis: number, out: Float64Array): void;
   /** The total energy, as the method defines it. */
   energy(): number;
+  /** The kinetic part of it, if that is not that of the context's `nuclei`. */
+  kineticEnergy?(): number;
   /** For hopping methods, the eigenstate on which the nuclei move. */
   activeState?(): number;
   /** For hopping methods, the populations that the active state alone gives. Channels are counted with these. */
   surfaces?(basis: number, out: Float64Array): void;
   /** Its present values of the method's `Gauges`. */
   gauge?(out: Float64Array): void;
+  /** For a ring polymer, the copies of the system over which measurements are averaged. Its `nuclei` are their centroid. */
+  readonly beads?: readonly { readonly trajectory: Trajectory; readonly context: TrajectoryContext }[];
 }
 
 /** What a method measures besides populations, such as the size of its weights. Their means go to `observables.csv`. */
@@ -82,6 +87,8 @@ export interface Marginal {
 export interface Snapshot {
   /** Only a trajectory has one. */
   readonly position?: Float64Array;
+  /** For a ring polymer, whose `position` is only the centroid: a function of position is its mean over these. */
+  readonly beads?: readonly Snapshot[];
   gauge?(out: Float64Array): void;
   populations(basis: number): Float64Array;
   /** At [i][j][re, im]. */

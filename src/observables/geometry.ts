@@ -24,10 +24,16 @@ function torsion([a, b, c]: Vector[]): number {
   return Math.atan2(Math.hypot(...b) * dot(a, cross(b, c)), dot(cross(a, b), cross(b, c)));
 }
 
+/** The mean over a ring polymer's beads, or else the trajectory's own value. */
+function meanOver(snapshot: Snapshot, atoms: readonly number[], of: (bonds: Vector[]) => number): number {
+  const copies = snapshot.beads ?? [snapshot];
+  return total(copies.map((copy) => of(chain(copy, atoms)))) / copies.length;
+}
+
 function measure(name: string, atoms: readonly number[], basis: number, of: (bonds: Vector[]) => number): Observable {
   return columns([name], (snapshot, out) => {
     out[0] = total(snapshot.populations(basis));
-    out[1] = out[0] * of(chain(snapshot, atoms));
+    out[1] = out[0] * meanOver(snapshot, atoms, of);
   });
 }
 
@@ -43,9 +49,8 @@ export const INTERNAL_COORDINATES = {
       cells: 2,
       read(snapshot, out) {
         const weight = total(snapshot.populations(basis));
-        const angle = torsion(chain(snapshot, atoms));
-        out[0] = weight * Math.cos(angle);
-        out[1] = weight * Math.sin(angle);
+        out[0] = weight * meanOver(snapshot, atoms, (bonds) => Math.cos(torsion(bonds)));
+        out[1] = weight * meanOver(snapshot, atoms, (bonds) => Math.sin(torsion(bonds)));
       },
       report(sample, { series }) {
         series[`${name}_degree`] = seriesOf(sample.times.length, (row) => {

@@ -4,8 +4,10 @@ import type { Snapshot, Trajectory, TrajectoryContext } from '../methods/method.
 export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
   const populations = new Float64Array(size);
   let matrix: Float64Array | undefined;
+  const beads = trajectory.beads?.map((bead) => snapshotOf(bead.trajectory, bead.context));
   return {
     position: nuclei.position,
+    beads,
     gauge: (out) => trajectory.gauge?.(out),
     populations(basis) {
       trajectory.populations(basis, populations);
@@ -17,7 +19,12 @@ export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }:
       trajectory.densityMatrix(basis, matrix);
       return matrix;
     },
-    spread({ variable, coordinate, basis, state }, visit) {
+    spread(marginal, visit) {
+      if (beads) {
+        for (const bead of beads) bead.spread(marginal, (low, high, share) => visit(low, high, share / beads.length));
+        return;
+      }
+      const { variable, coordinate, basis, state } = marginal;
       if (trajectory.surfaces) trajectory.surfaces(basis, populations);
       else trajectory.populations(basis, populations);
       const value = nuclei[variable][coordinate];

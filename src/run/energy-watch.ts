@@ -29,13 +29,14 @@ export class EnergyWatch {
     return this.seen[DRIFT];
   }
 
-  see(total: number, first: boolean): void {
+  see(total: number, first: boolean, kinetic?: number): void {
     const { seen } = this;
     if (first) seen[FIRST] = total;
     const drift = Math.abs(total - seen[FIRST]);
     if (drift > seen[DRIFT]) seen[DRIFT] = drift;
     if (this.action === 'ignore') return;
-    if (this.limit === undefined) seen[KINETIC] = Math.max(seen[KINETIC], this.context.nuclei.kineticEnergy());
+    if (this.limit === undefined)
+      seen[KINETIC] = Math.max(seen[KINETIC], kinetic ?? this.context.nuclei.kineticEnergy());
     const limit = this.limit ?? KINETIC_SHARE * seen[KINETIC] + 1e-9 * (1 + Math.abs(total));
     if (drift > limit) this.object(drift, limit);
   }

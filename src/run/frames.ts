@@ -1,4 +1,6 @@
 // The frames of a trajectory, for `output.hdf5`. A frame is one row of numbers, made of the fields below.
+import { combination } from '../math/rigid.ts';
+import type { TrajectoryContext } from '../methods/method.ts';
 import type { Lane } from './lane.ts';
 import { layoutOf, type Plan } from './plan.ts';
 
@@ -23,16 +25,24 @@ export function frameWidth(plan: Plan): number {
   return Object.values(frameFields(plan)).reduce((sum, length) => sum + length);
 }
 
-/** Writes the frame of the output time whose populations the lane has just recorded. */
-export function recordFrame({ context, trajectory, record, rows, layout }: Lane, frames: Float64Array): void {
-  const { nuclei, frame } = context;
-  const total = trajectory.energy();
+function surfaceEnergies({ nuclei, frame }: TrajectoryContext): Float64Array {
   // The harmonic wells are part of the nuclei's own energy.
   const shared = frame.sharedEnergy() + nuclei.energy() - nuclei.kineticEnergy();
+  return frame.eigenbasis.energies().map((energy) => energy + shared);
+}
+
+/** Writes the frame of the output time whose populations the lane has just recorded. */
+export function recordFrame({ context, trajectory, record, rows, layout }: Lane, frames: Float64Array): void {
+  const { nuclei } = context;
+  const total = trajectory.energy();
+  const surfaces = (trajectory.beads ?? [{ context }]).map((bead) => surfaceEnergies(bead.context));
   const fields = [
     nuclei.position,
     nuclei.momentum,
-    frame.eigenbasis.energies().map((energy) => energy + shared),
+    combination(
+      surfaces.map(() => 1 / surfaces.length),
+      surfaces,
+    ),
     [total, trajectory.activeState?.() ?? -1],
     record.subarray(rows * layout.width, (rows + 1) * layout.width),
   ];

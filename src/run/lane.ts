@@ -45,6 +45,7 @@ export class Lane {
       ...shared,
       system,
       initialState: this.initialState,
+      initialNuclei: plan.problem.initialNuclei,
       clock: journal.clock,
       nuclei: new Nuclei(system.coordinates, store, shared.random),
       frame: system.frame({ ...shared, store: store.within('frame') }),
@@ -99,7 +100,7 @@ export class Lane {
     if (!Number.isFinite(check)) {
       throw new SourceError('output', 'The energy or the populations are no longer finite. Take a shorter time step.');
     }
-    energy.see(total, this.rows === 0);
+    energy.see(total, this.rows === 0, trajectory.kineticEnergy?.());
     if (this.observing) layout.observables?.read(this.rows, this.observing.snapshot, this.observing.record);
     if (this.frames) recordFrame(this, this.frames);
     if (++this.rows === layout.rows && layout.channels.length > 0) this.observeChannels();

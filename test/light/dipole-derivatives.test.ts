@@ -10,7 +10,7 @@ import { methods } from '../../src/methods/index.ts';
 import { awkward } from '../support/awkward-source.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { requestAt } from '../support/codes.ts';
-import { cavityJob, matterOf, populationGap, run, runUntil } from '../support/jobs.ts';
+import { cavityJob, fromPacket, matterOf, populationGap, run, runUntil } from '../support/jobs.ts';
 import { largestDifference } from '../support/reference.ts';
 import { diatomic } from '../verify/diatomic.ts';
 import { PYRAMID, polyatomic, pyramidJob, slopesAt, withheld } from './dipole-derivatives-support.ts';
@@ -75,7 +75,7 @@ describe('displacement gives the analytic derivatives', () => {
 describe('dynamics on displaced derivatives', () => {
   const names = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name);
   it.each(names)('%s gives what it gives on analytic ones, whatever the signs', async (method) => {
-    const job = { ...cavityJob, method, time: { step: 20, end: 600, output: 60 } };
+    const job = { ...cavityJob, method: fromPacket(method), time: { step: 20, end: 600, output: 60 } };
     const matter = await matterOf(job.system);
     const source = withheld(matter);
     const [analytic, displaced] = [await run(job, matter), await run(job, source, { workers: 2 })];

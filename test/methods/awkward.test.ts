@@ -2,7 +2,7 @@
 import { describe, expect, it } from 'vitest';
 import { methods } from '../../src/methods/index.ts';
 import { awkward } from '../support/awkward-source.ts';
-import { cavityJob, matterOf, populationGap, run, tullyJob } from '../support/jobs.ts';
+import { cavityJob, fromPacket, matterOf, populationGap, run, tullyJob } from '../support/jobs.ts';
 
 const names = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name);
 const polaritonStart = { ...cavityJob, initial: { ...cavityJob.initial, state: 'P2' } };
@@ -13,7 +13,7 @@ describe.each([
   ['a polariton', polaritonStart],
 ])('through the awkward source, on %s', (_, base) => {
   it.each(names)('%s gives what it gives on the model itself', async (method) => {
-    const job = { ...base, method };
+    const job = { ...base, method: fromPacket(method) };
     const matter = await matterOf(job.system);
     const source = awkward(matter);
     const [direct, awkwardly] = [await run(job, matter), await run(job, source, { workers: 3 })];

@@ -20,7 +20,7 @@ import { formatPopulations } from '../../src/run/storage/tables.ts';
 import { awkward } from '../support/awkward-source.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { tableIn } from '../support/interruptions.ts';
-import { cavityJob, laneOf, matterOf, run, runUntil, tullyJob } from '../support/jobs.ts';
+import { cavityJob, fromPacket, laneOf, matterOf, run, runUntil, tullyJob } from '../support/jobs.ts';
 
 const names = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name);
 const resume = (folder, options) => resumeOpening(folder, { workers: 1, ...options });
@@ -30,7 +30,7 @@ const snapshot = (folder) => readdirSync(folder).map((name) => [name, readFileSy
 
 describe.each(names)('%s', (method) => {
   it('is the same whether or not it is saved and taken up by another lane at every step', async () => {
-    const job = { ...cavityJob, method, time: { step: 10, end: 1500, output: 50 } };
+    const job = { ...cavityJob, method: fromPacket(method), time: { step: 10, end: 1500, output: 50 } };
     const lanes = [await laneOf(job), await laneOf(job), await laneOf(job)];
     lanes[2].run(4);
     lanes[0].start(4).next();
@@ -47,7 +47,7 @@ describe.each(names)('%s', (method) => {
   });
 
   it('stops at step 37 of 100 on an outside source, and goes on with no step skipped or repeated', async () => {
-    const job = { ...tullyJob, method, time: { step: 10, end: 1000, output: 50 }, trajectories: 3 };
+    const job = { ...tullyJob, method: fromPacket(method), time: { step: 10, end: 1000, output: 50 }, trajectories: 3 };
     const source = async (seed) => awkward(await matterOf(job.system), { seed });
     const [whole, first, second] = [await source(1), await source(2), await source(3)];
     const out = newFolder();

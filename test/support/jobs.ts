@@ -25,6 +25,9 @@ export const cavityJob = {
   trajectories: 6,
 };
 
+/** A method with the options that it needs to start from the wavepackets of those jobs. */
+export const fromPacket = (name) => (name === 'nrpmd' ? { name, beads: 2, temperature: '40 K' } : name);
+
 /** The matter that a job's `system` section builds. */
 export const matterOf = (system) => buildMatter(parseJob(jobFromObject({ system })), { scratch: '' });
 

@@ -1,7 +1,6 @@
-import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
 import { defineMethod, everyReading } from '../method.ts';
-import { RandomPhases } from '../random-phases.ts';
+import { focusedMapping } from './focused.ts';
 import { MEAN_FIELD_NEEDS } from './mean-field.ts';
 import { meanFieldTrajectory } from './trajectory.ts';
 
@@ -19,18 +18,6 @@ export const spinLsc = defineMethod({
     const n = context.frame.size;
     // Γ/2
     const zeroPoint = (Math.sqrt(n + 1) - 1) / n;
-    const phases = new RandomPhases(context);
-    return meanFieldTrajectory(context, {
-      zeroPoint,
-      focused: true,
-      prepare(amplitudes) {
-        phases.actions.fill(zeroPoint)[context.initialState.state] += 1;
-        phases.draw(amplitudes);
-      },
-      density: (amplitudes, out) => kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, -zeroPoint, n),
-      estimate(actions) {
-        for (let i = 0; i < n; i++) actions[i] -= zeroPoint;
-      },
-    });
+    return meanFieldTrajectory(context, focusedMapping(context, zeroPoint));
   },
 });

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { checkJob, computePoint, InputError } from '../../../src/index.ts';
 import { methods } from '../../../src/methods/index.ts';
 import { quasidyn, temporaryFolder } from '../../support/cli.ts';
-import { populationGap, run, tullyJob } from '../../support/jobs.ts';
+import { fromPacket, populationGap, run, tullyJob } from '../../support/jobs.ts';
 import { jobOn, TULLY } from './support.ts';
 
 const farJob = { ...tullyJob, initial: { state: 'S0', nuclei: { fixed: { position: -20, momentum: 20 } } } };
@@ -14,7 +14,7 @@ const edited = (from, to) => ({ 'model.ts': TULLY.replace(from, to) });
 test.each(methods.map(({ name }) => name))(
   'a module of Tully 1 gives the built-in populations by %s',
   async (method) => {
-    const job = { ...tullyJob, method, system: { model: 'tully-1', c: '0.1 eV' } };
+    const job = { ...tullyJob, method: fromPacket(method), system: { model: 'tully-1', c: '0.1 eV' } };
     const own = await run(jobOn({ 'model.ts': TULLY }, { parameters: { c: '0.1 eV' } }, job));
     expect(populationGap(own, await run(job))).toBeLessThan(1e-9);
   },
