@@ -3,7 +3,7 @@ import { section } from '../../options/fields.ts';
 import { defineMethod } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
 import { MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
-import { binTriangle, sampleTriangle } from './windows.ts';
+import { WINDOWS, windowGauges } from './windows.ts';
 
 /** density −= Σ_b γ_b |b⟩⟨b| */
 function subtractZeroPoint(density: Float64Array, gamma: Float64Array, vectors: Float64Array | undefined): void {
@@ -38,6 +38,7 @@ export const gammaSqc = defineMethod({
     system.molecules
       ? initialState.basis === system.eigenbasis
       : !system.dressing || initialState.basis !== system.adiabatic,
+  gauges: (_options, { system }, bases) => windowGauges(system, bases),
   trajectory(_options, context) {
     const { frame, initialState, random, store } = context;
     const basis = frame.bases[initialState.basis];
@@ -45,7 +46,7 @@ export const gammaSqc = defineMethod({
     const phases = new RandomPhases(context);
     return new MeanFieldTrajectory(context, {
       prepare(amplitudes) {
-        sampleTriangle(random, initialState.state, phases.actions);
+        WINDOWS.triangle.sample(random, initialState.state, phases.actions);
         gamma.set(phases.actions);
         gamma[initialState.state] -= 1;
         phases.draw(amplitudes);
@@ -54,7 +55,7 @@ export const gammaSqc = defineMethod({
         kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 1, 0, frame.size);
         subtractZeroPoint(out, gamma, basis.vectors());
       },
-      estimate: binTriangle,
+      estimate: WINDOWS.triangle.bin,
     });
   },
 });

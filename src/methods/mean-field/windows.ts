@@ -1,15 +1,68 @@
-// The triangle windows of S. J. Cotton and W. H. Miller, J. Chem. Phys. 150, 104101 (2019).
+// The windows of symmetrical quasi-classical dynamics. An action here is |z|², which is n + γ in the papers.
+import { brief } from '../../base/numbers.ts';
+import type { System } from '../../electronic/frame.ts';
 import type { Random } from '../../math/random.ts';
+import type { Gauges } from '../method.ts';
 
-/** Draws actions from the window of `state`. */
-export function sampleTriangle(random: Random, state: number, actions: Float64Array): void {
-  const room = Math.sqrt(random.uniform());
-  for (let i = 0; i < actions.length; i++) actions[i] = i === state ? 2 - room : room * random.uniform();
+export interface Window {
+  /** Draws actions from the window of `state`. */
+  sample(random: Random, state: number, actions: Float64Array): void;
+  /** Replaces actions by 1 for the state whose window holds them, if there is one, and 0 for the rest. */
+  bin(actions: Float64Array): void;
 }
 
-/** Replaces actions by 1 for the state whose window holds them, if there is one, and 0 for the rest. */
-export function binTriangle(actions: Float64Array): void {
-  let above = 0;
-  for (let i = 0; i < actions.length; i++) if (actions[i] >= 1) above++;
-  for (let i = 0; i < actions.length; i++) actions[i] = above === 1 && actions[i] >= 1 ? 1 : 0;
+/** A window holds the actions of which one lies from 1 to `top`, and all the others below `empty`. */
+function binning(empty: number, top: number): Window['bin'] {
+  return (actions) => {
+    let filled = 0;
+    for (let i = 0; i < actions.length; i++) if (actions[i] >= empty) filled++;
+    for (let i = 0; i < actions.length; i++) actions[i] = filled === 1 && actions[i] >= 1 && actions[i] <= top ? 1 : 0;
+  };
+}
+
+/** 2γ */
+const SQUARE_WIDTH = Math.sqrt(3) - 1;
+
+export const WINDOWS = {
+  /** S. J. Cotton and W. H. Miller, J. Chem. Phys. 150, 104101 (2019). */
+  triangle: {
+    sample(random, state, actions) {
+      const room = Math.sqrt(random.uniform());
+      for (let i = 0; i < actions.length; i++) actions[i] = i === state ? 2 - room : room * random.uniform();
+    },
+    bin: binning(1, Infinity),
+  },
+  /** Sandoval, Mandal and Huo, Eqs. 12 and 13. */
+  square: {
+    sample(random, state, actions) {
+      for (let i = 0; i < actions.length; i++) actions[i] = Number(i === state) + SQUARE_WIDTH * random.uniform();
+    },
+    bin: binning(SQUARE_WIDTH, 1 + SQUARE_WIDTH),
+  },
+} satisfies Record<string, Window>;
+
+/** Below this fraction, populations speak for a small and selected part of the ensemble. */
+const FEW_INSIDE = 0.1;
+
+/** The fraction of the trajectories that are inside a window, in each of these bases. */
+export function windowGauges(system: System, bases: readonly number[]): Gauges {
+  const names = bases.map((basis) => `inWindow_${system.bases[basis].name}`);
+  return {
+    names,
+    read(snapshot, out) {
+      for (const [k, basis] of bases.entries()) out[k] = snapshot.populations(basis).reduce((a, b) => a + b);
+    },
+    conclude({ series, warnings }, { times, unit, trajectories }) {
+      for (const [k, name] of names.entries()) {
+        const { mean } = series[name];
+        const row = mean.reduce((least, fraction, at) => (fraction < mean[least] ? at : least), 0);
+        if (!(mean[row] < FEW_INSIDE)) continue;
+        warnings.push(
+          `Only ${Math.round(mean[row] * trajectories[row])} of ${trajectories[row]} trajectories are inside a window of ` +
+            `the ${system.bases[bases[k]].name} states at ${brief(times[row], 6)} ${unit}, and those populations rest on ` +
+            `them alone (see ${name}). Use triangle windows, fewer states or more trajectories, and compare with spin-lsc.`,
+        );
+      }
+    },
+  };
 }

@@ -1,0 +1,206 @@
+// Mapping dynamics written in the eigenstates, with coupling vectors (Sandoval, Mandal and Huo, Appendix A). These forms
+// are here to show what the quasi-diabatic step avoids.
+import { InputError } from '../../base/errors.ts';
+import { expand, population, project } from '../../electronic/amplitudes.ts';
+import type { System } from '../../electronic/frame.ts';
+import { alignSigns } from '../../electronic/signs.ts';
+import { allPairs } from '../../electronic/source.ts';
+import { kernels, scratchLength } from '../../math/kernels.ts';
+import { dot, transitionDensity } from '../../math/symmetric.ts';
+import type { TrajectoryContext } from '../method.ts';
+import { type Mapping, MeanFieldTrajectory } from './mean-field.ts';
+
+const MOST_STATES = 32;
+
+export function requireCouplingVectors({ laser, molecules, matter, size }: System): void {
+  const refuse = (cause: string): never => {
+    throw new InputError(`this form ${cause}. Remove this key.`, ['method', 'form']);
+  };
+  if (laser) refuse('has no treatment of a laser');
+  if (molecules || matter.spin) refuse('needs coupling vectors, and degenerate dark states or multiplets have none');
+  if (size > MOST_STATES) refuse(`holds a coupling vector for each pair of states, and takes at most ${MOST_STATES}`);
+}
+
+/** Eq. A6: i ċ = (E − i v·d) c, with E and d interpolated linearly. The force is the usual −Tr(ρ∇H). */
+export class KinematicTrajectory extends MeanFieldTrajectory {
+  protected readonly pairs: readonly (readonly [number, number])[];
+  /** ⟨a|∇b⟩ for each pair, and below the rest of what was last seen, between eigenstates of continuous sign. */
+  protected readonly couplings: readonly Float64Array[];
+  protected readonly rows: Float64Array;
+  private readonly energies: Float64Array;
+  private readonly position: Float64Array;
+  private readonly velocity: Float64Array;
+  private readonly signs: Float64Array;
+  private readonly matrix: Float64Array;
+  /** H = A + iB acts on c as the real [[A, −B], [B, A]] does on (c, −ic), which suits the exact propagator. */
+  private readonly before: Float64Array;
+  private readonly after: Float64Array;
+  private readonly doubled: Float64Array;
+  private readonly scratch: Float64Array;
+
+  constructor(context: TrajectoryContext, mapping: Mapping) {
+    super(context, mapping);
+    const { frame, nuclei } = context;
+    const store = context.store.within('eigenstates');
+    const n = frame.size;
+    this.pairs = allPairs(n);
+    this.couplings = this.pairs.map(([a, b]) => store.floats(`coupling${a}-${b}`, nuclei.size));
+    this.rows = store.floats('rows', n * n);
+    this.energies = store.floats('energies', n);
+    this.position = store.floats('position', nuclei.size);
+    this.velocity = store.scratch(nuclei.size);
+    this.signs = store.scratch(n);
+    this.matrix = store.scratch(n * n);
+    this.before = store.scratch(4 * n * n);
+    this.after = store.scratch(4 * n * n);
+    this.doubled = store.scratch(4 * n);
+    this.scratch = store.scratch(scratchLength.propagate(2 * n));
+  }
+
+  protected override prepare(): void {
+    super.prepare();
+    this.signs.fill(1);
+    this.readFrame();
+    project(this.rows, this.amplitudes, this.projected);
+  }
+
+  /** It leaves the new amplitudes of the eigenstates in `projected`, as `prepare` does. */
+  protected override propagate(dt: number): void {
+    const { rows, projected, doubled, before, after, velocity } = this;
+    const { nuclei, frame } = this.context;
+    const n = frame.size;
+    for (let k = 0; k < velocity.length; k++) velocity[k] = (nuclei.position[k] - this.position[k]) / dt;
+    project(rows, this.amplitudes, projected);
+    this.writeHamiltonian(before);
+    this.followSigns();
+    this.readFrame();
+    this.writeHamiltonian(after);
+    doubled.set(projected);
+    for (let k = 0; k < 2 * n; k += 2) {
+      doubled[2 * n + k] = projected[k + 1];
+      doubled[2 * n + k + 1] = -projected[k];
+    }
+    kernels.propagate(before.byteOffset, after.byteOffset, doubled.byteOffset, dt, 2 * n, this.scratch.byteOffset);
+    kernels.copy(doubled.byteOffset, projected.byteOffset, 2 * n);
+    expand(rows, projected, this.amplitudes);
+  }
+
+  private followSigns(): void {
+    const { rows, matrix } = this;
+    const { overlap, eigenbasis, size: n } = this.context.frame;
+    if (overlap) {
+      kernels.multiply(rows.byteOffset, overlap.byteOffset, matrix.byteOffset, n);
+      rows.set(matrix);
+    }
+    kernels.multiplyByTranspose(rows.byteOffset, eigenbasis.rows().byteOffset, matrix.byteOffset, n);
+    alignSigns(matrix, n, this.signs);
+  }
+
+  private readFrame(): void {
+    const { rows, energies, pairs, matrix } = this;
+    const { frame, nuclei } = this.context;
+    const n = frame.size;
+    this.position.set(nuclei.position);
+    energies.set(frame.eigenbasis.energies());
+    rows.set(frame.eigenbasis.rows());
+    for (let k = 0; k < rows.length; k++) rows[k] *= this.signs[Math.floor(k / n)];
+    for (let pair = 0; pair < pairs.length; pair++) {
+      const a = pairs[pair][0];
+      const b = pairs[pair][1];
+      const d = this.couplings[pair];
+      transitionDensity(rows, a, b, n, matrix);
+      frame.force(matrix, 0, d);
+      for (let k = 0; k < d.length; k++) if (d[k] !== 0) d[k] /= energies[a] - energies[b];
+    }
+  }
+
+  private writeHamiltonian(out: Float64Array): void {
+    const { energies, pairs } = this;
+    const n = energies.length;
+    const width = 2 * n;
+    for (let i = 0; i < width; i++) out[i * (width + 1)] = energies[i % n];
+    for (let pair = 0; pair < pairs.length; pair++) {
+      const a = pairs[pair][0];
+      const b = pairs[pair][1];
+      const rate = dot(this.velocity, this.couplings[pair]);
+      out[a * width + n + b] = out[(n + b) * width + a] = rate;
+      out[b * width + n + a] = out[(n + a) * width + b] = -rate;
+    }
+  }
+}
+
+/**
+ * Eq. A4 with ∇d dropped: the canonical momentum P feels the eigenstates' own forces alone, and the nuclei move with
+ * P + ΔP. That sum is what `Nuclei` holds, so the change of ΔP acts as a further force.
+ */
+export class CanonicalTrajectory extends KinematicTrajectory {
+  /** ΔP */
+  private readonly shift: Float64Array;
+  /** Its rate of change over the last step, from which the next drift takes its midpoint value. */
+  private readonly shiftRate: Float64Array;
+  private readonly change: Float64Array;
+  private readonly projector: Float64Array;
+
+  constructor(context: TrajectoryContext, mapping: Mapping) {
+    super(context, mapping);
+    const { store, nuclei, frame } = context;
+    this.shift = store.floats('momentumShift', nuclei.size);
+    this.shiftRate = store.floats('momentumShiftRate', nuclei.size);
+    this.change = store.scratch(nuclei.size);
+    this.projector = store.scratch(frame.size ** 2);
+  }
+
+  protected override prepare(): void {
+    super.prepare();
+    this.updateShift();
+    this.context.journal.warn(
+      'droppedForce',
+      'form: adiabatic drops the gradient of the coupling vectors, so no step is short enough to make it right. ' +
+        'Use it only to compare with the default form.',
+    );
+  }
+
+  protected override propagate(dt: number): void {
+    const { shift, shiftRate, change } = this;
+    super.propagate(dt);
+    change.set(shift);
+    this.updateShift();
+    for (let k = 0; k < shift.length; k++) {
+      const rate = (shift[k] - change[k]) / dt;
+      change[k] = rate - shiftRate[k];
+      shiftRate[k] = rate;
+    }
+    // With the half kicks of the old rate and the new, this makes up the change of ΔP exactly.
+    this.context.nuclei.push(change, 0.5 * dt);
+  }
+
+  /** ΔP = Σ 2 Im(c_a* c_b) d_ab, over the pairs. */
+  private updateShift(): void {
+    const { shift, pairs, projected: c } = this;
+    shift.fill(0);
+    for (let pair = 0; pair < pairs.length; pair++) {
+      const a = 2 * pairs[pair][0];
+      const b = 2 * pairs[pair][1];
+      const weight = 2 * (c[a] * c[b + 1] - c[a + 1] * c[b]);
+      kernels.addScaled(shift.byteOffset, this.couplings[pair].byteOffset, weight, shift.length);
+    }
+  }
+
+  /** The mapping's density, without its coherences between eigenstates. */
+  protected override updateDensity(): void {
+    const { density, projector, projected, rows } = this;
+    const n = this.context.frame.size;
+    const zeroPoint = (dot(projected, projected) - 1) / n;
+    density.fill(0);
+    for (let a = 0; a < n; a++) {
+      transitionDensity(rows, a, a, n, projector);
+      kernels.addScaled(density.byteOffset, projector.byteOffset, population(projected, a) - zeroPoint, n * n);
+    }
+  }
+
+  protected override updateForce(): void {
+    super.updateForce();
+    const { force } = this.context.nuclei;
+    kernels.addScaled(force.byteOffset, this.shiftRate.byteOffset, 1, force.length);
+  }
+}

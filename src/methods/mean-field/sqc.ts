@@ -1,0 +1,55 @@
+import { kernels } from '../../math/kernels.ts';
+import { dot } from '../../math/symmetric.ts';
+import { choice, section } from '../../options/fields.ts';
+import { defineMethod, type TrajectoryContext } from '../method.ts';
+import { RandomPhases } from '../random-phases.ts';
+import { CanonicalTrajectory, KinematicTrajectory, requireCouplingVectors } from './adiabatic-forms.ts';
+import { type Mapping, MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+import { WINDOWS, type Window, windowGauges } from './windows.ts';
+
+const FORMS = { 'quasi-diabatic': MeanFieldTrajectory, kinematic: KinematicTrajectory, adiabatic: CanonicalTrajectory };
+
+/**
+ * The total action is not 1, so Eq. 5 as printed would scale the force of whatever the states have in common. Only the
+ * traceless part of H is mapped here: the density has unit trace, and γ drops out of the motion.
+ */
+function windowedMapping(context: TrajectoryContext, window: Window): Mapping {
+  const { frame, initialState, random } = context;
+  const n = frame.size;
+  const phases = new RandomPhases(context);
+  return {
+    prepare(amplitudes) {
+      window.sample(random, initialState.state, phases.actions);
+      phases.draw(amplitudes);
+    },
+    density: (z, out) => kernels.pureDensity(z.byteOffset, out.byteOffset, 1, (1 - dot(z, z)) / n, n),
+    estimate: window.bin,
+  };
+}
+
+export const sqc = defineMethod({
+  kind: 'trajectories',
+  name: 'sqc',
+  summary: 'Symmetrical quasi-classical windows, triangular or square.',
+  papers: [
+    'S. J. Cotton and W. H. Miller, J. Chem. Phys. 139, 234112 (2013)',
+    'J. S. Sandoval C., A. Mandal and P. Huo, J. Chem. Phys. 149, 044115 (2018)',
+  ],
+  needs: MEAN_FIELD_NEEDS,
+  accepts: ['laser', 'friction'],
+  options: section({
+    window: choice(['triangle', 'square'], 'The shape in which actions are drawn and binned.').default('triangle'),
+    form: choice(
+      ['quasi-diabatic', 'kinematic', 'adiabatic'],
+      'The equations of motion. The last two are for comparison: they interpolate coupling vectors, and `adiabatic` also drops their gradient.',
+    ).default('quasi-diabatic'),
+  }),
+  windowed: true,
+  settle(options, { system }) {
+    if (options.form !== 'quasi-diabatic') requireCouplingVectors(system);
+    return options;
+  },
+  conservesEnergy: ({ form }) => form !== 'adiabatic',
+  gauges: (_options, { system }, bases) => windowGauges(system, bases),
+  trajectory: ({ window, form }, context) => new FORMS[form](context, windowedMapping(context, WINDOWS[window])),
+});
