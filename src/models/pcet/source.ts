@@ -1,0 +1,41 @@
+import { SourceError } from '../../base/errors.ts';
+import { OFFERS_WITHOUT_DIPOLES } from '../../electronic/matter.ts';
+import type { Source } from '../../electronic/source.ts';
+import { Wavefunctions } from '../../electronic/wavefunctions.ts';
+import type { Solvent } from './solvent.ts';
+import type { VibronicStates } from './vibronic-states.ts';
+
+/** Solves for the vibronic states at every request. A handle stands for all the eigenvectors, the next call's guess. */
+export function vibronicSource(vibronic: VibronicStates, solvent: Solvent): Source {
+  const n = vibronic.states;
+  const held = new Wavefunctions(vibronic.size ** 2);
+  return {
+    states: n,
+    dipoleAxes: 0,
+    gives: OFFERS_WITHOUT_DIPOLES,
+    compute({ position, guess, overlapWith, gradients, couplings }) {
+      const donor = solvent.donorSurface(position);
+      if (!Number.isFinite(donor.energy))
+        throw new SourceError('input', 'The solvent has run away. Take a shorter time.step.');
+      const levels = vibronic.solve(solvent.gap(position), guess === undefined ? undefined : held.behind(guess));
+      const { energies, vectors } = levels;
+      const acceptor = vibronic.acceptor(levels);
+      const plusAlongSolvent = (vector: Float64Array, weight: number): Float64Array => {
+        vector[0] += weight * solvent.gapSlope;
+        return vector;
+      };
+      return {
+        energies: energies.map((energy) => energy + donor.energy),
+        gradients: gradients.map((i) => plusAlongSolvent(donor.gradient.slice(), acceptor[i * (n + 1)])),
+        couplings: couplings.map(([i, j]) =>
+          plusAlongSolvent(new Float64Array(position.length), acceptor[i * n + j] / (energies[j] - energies[i])),
+        ),
+        overlap: overlapWith === undefined ? undefined : vibronic.overlaps(held.behind(overlapWith), vectors),
+        handle: held.keep(vectors),
+      };
+    },
+    release: (handle) => held.release(handle),
+    exportHandle: (handle) => held.exportHandle(handle),
+    importHandle: (bytes) => held.importHandle(bytes),
+  };
+}
