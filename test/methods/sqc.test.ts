@@ -93,9 +93,7 @@ describe('windows', () => {
   });
 
   it('warn when they hold few trajectories', async () => {
-    const mixing = Array.from({ length: 16 }, (_, i) =>
-      Array.from({ length: 16 }, (_, j) => Math.sin(1 + i * j)),
-    );
+    const mixing = Array.from({ length: 16 }, (_, i) => Array.from({ length: 16 }, (_, j) => Math.sin(1 + i * j)));
     const warnings = async (window) => (await frozen(mixing, window, 200)).summary.warnings.join();
     expect(await warnings('square')).toMatch(/Only \d+ of 200 trajectories are inside a window of the diabatic/);
     expect(await warnings('triangle')).toBe('');
@@ -176,7 +174,8 @@ describe('the forms with coupling vectors', () => {
   it('say what they cannot do', async () => {
     const job = { ...cavityJob, method: { name: 'sqc', form: 'adiabatic' }, trajectories: 1 };
     expect((await run(job)).summary.warnings.join()).toMatch(/drops the gradient of the coupling vectors/);
-    const many = { ...job, molecules: { count: 2 }, initial: { ...job.initial, state: 'S0n1' } };
+    const cavity = { ...job.cavity, rotatingWave: true, selfEnergy: false };
+    const many = { ...job, cavity, molecules: { count: 2 }, initial: { ...job.initial, state: 'S0n1' } };
     await expect(run(many)).rejects.toThrow(/method\.form: this form needs coupling vectors/);
   });
 });

@@ -99,6 +99,17 @@ it.each(methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => 
   },
 );
 
+it('runs with exact, where it has no bath', async () => {
+  // Far from any crossing the solvent swings in the acceptor's parabola, through half a period.
+  const system = pcet({ states: 2, proton: { distance: 0 }, bias: '-5 eV', solvent: { bath: 'none' } });
+  const frequency = Math.sqrt(55.7 / 0.265) / PICOSECOND;
+  const gaussian = { position: ACCEPTOR + 0.002, sigma: Math.sqrt((0.5 * frequency) / 55.7) };
+  const time = { end: Math.PI / frequency, output: Math.PI / frequency };
+  const job = { system, method: 'exact', time, observables: [{ position: 0, label: 'x' }] };
+  const { observables } = await run({ ...job, initial: { state: 'S0', nuclei: { gaussian } } });
+  expect(observables.x.mean[1]).toBeCloseTo(ACCEPTOR - 0.002, 5);
+});
+
 it('refuses a proton that its basis cannot hold', async () => {
   await expect(matterOf(pcet({ proton: { distance: '5 angstrom' } }))).rejects.toThrow(/Huang-Rhys factor/);
 });
