@@ -107,7 +107,7 @@ it('runs with exact, where it has no bath', async () => {
   const time = { end: Math.PI / frequency, output: Math.PI / frequency };
   const job = { system, method: 'exact', time, observables: [{ position: 0, label: 'x' }] };
   const { observables } = await run({ ...job, initial: { state: 'S0', nuclei: { gaussian } } });
-  expect(observables.x.mean[1]).toBeCloseTo(ACCEPTOR - 0.002, 5);
+  expect(observables.x_bohr.mean[1]).toBeCloseTo(ACCEPTOR - 0.002, 5);
 });
 
 it('refuses a proton that its basis cannot hold', async () => {
