@@ -30,7 +30,7 @@ function scoutingPlan(plan: Plan): Plan<TrajectoryMethod> {
   const step = method.kind === 'solver' ? problem.time.end / STEPS_FOR_SOLVER : stepBefore(problem.time, 1);
   const end = Math.min(problem.time.end, MOST_STEPS * step);
   const time = timeGrid(step, step * Math.ceil(end / step / POINTS_EACH), end);
-  const shortened = { ...plan, problem: { ...problem, time } };
+  const shortened = { ...plan, problem: { ...problem, time }, observables: undefined };
   if (method.kind !== 'solver') return { ...shortened, method };
   const options = settleMethod(ehrenfest, ehrenfest.options.parse({}), shortened.problem);
   return { ...shortened, method: ehrenfest, options };

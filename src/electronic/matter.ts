@@ -83,6 +83,10 @@ interface MatterBase {
   /** Whether the one coordinate is a scattering coordinate, whose outcome splits at zero. */
   readonly scattering?: boolean;
   readonly explicitStates?: ExplicitStates;
+  /** States that a job may start in by name. Each gives the adiabatic state that is most like it at a position. */
+  readonly namedStates?: ReadonlyMap<string, (position: Float64Array) => number>;
+  /** For a model whose wells are not `Coordinates.frequencies`: its thermal state, given the mean energy of a mode. */
+  thermal?(meanEnergy: (frequency: number) => number): (random: Random, q: Float64Array, p: Float64Array) => void;
   /** Set where light acts on a source that gives no dipole derivatives. */
   readonly dipoleSupply?: DipoleSupply;
   /** Lines for `check`, such as which program was found where. */

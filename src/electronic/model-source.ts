@@ -1,4 +1,4 @@
-import { InputError, SourceError } from '../base/errors.ts';
+import { InputError } from '../base/errors.ts';
 import { Random } from '../math/random.ts';
 import { dot, matrixElement, transitionDensity } from '../math/symmetric.ts';
 import { addDipoleCommutator } from './derivatives.ts';
@@ -8,6 +8,7 @@ import { ALL_OFFERS, type Coordinates, type DiabaticModel, type Matter, OFFERS_W
 import { ModelFrame } from './model-frame.ts';
 import { allPairs, type Handle, type Offer, type Request, type Result, type Source } from './source.ts';
 import { Store } from './store.ts';
+import { Wavefunctions } from './wavefunctions.ts';
 
 /** Any matter as a source of adiabatic states. */
 export function asSource(matter: Matter): Source {
@@ -31,8 +32,7 @@ class ModelSource implements Source {
   private readonly force: Float64Array;
   private readonly density: Float64Array;
   private readonly weights: Float64Array;
-  private readonly wavefunctions = new Map<Handle, Float64Array>();
-  private handles = 0;
+  private readonly wavefunctions: Wavefunctions;
 
   constructor(model: DiabaticModel, { masses, frequencies }: Coordinates) {
     const { store } = this;
@@ -41,6 +41,7 @@ class ModelSource implements Source {
     this.gives = model.dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES;
     const context = { store, random: new Random(), inbox: new Inbox(), journal: new Journal() };
     this.frame = new ModelFrame(model, { ...context, dipoles: model.dipoleAxes > 0 });
+    this.wavefunctions = new Wavefunctions(model.states ** 2);
     this.stiffness = masses.map((mass, k) => mass * (frequencies?.[k] ?? 0) ** 2);
     this.position = store.scratch(masses.length);
     this.force = store.scratch(masses.length);
@@ -58,10 +59,11 @@ class ModelSource implements Source {
       energies: frame.eigenbasis.energies().map((energy) => energy + shared),
       gradients: request.gradients.map((i) => this.derivative(i, i).map((value, k) => value + restoring[k])),
       couplings: request.couplings.map(([i, j]) => this.coupling(i, j)),
-      overlap: request.overlapWith === undefined ? undefined : this.overlap(this.wavefunction(request.overlapWith)),
+      overlap:
+        request.overlapWith === undefined ? undefined : this.overlap(this.wavefunctions.behind(request.overlapWith)),
       dipoles: request.dipoles ? this.dipoles() : undefined,
       dipoleDerivatives: request.dipoleDerivatives ? this.dipoleDerivatives() : undefined,
-      handle: this.keep(frame.eigenbasis.rows().slice()),
+      handle: this.wavefunctions.keep(frame.eigenbasis.rows().slice()),
     };
   }
 
@@ -106,29 +108,16 @@ class ModelSource implements Source {
     return derivatives;
   }
 
-  private keep(vectors: Float64Array): Handle {
-    this.wavefunctions.set(++this.handles, vectors);
-    return this.handles;
-  }
-
-  private wavefunction(handle: Handle): Float64Array {
-    const vectors = this.wavefunctions.get(handle);
-    if (!vectors) throw new SourceError('input', `The handle ${handle} is unknown, or has been released.`);
-    return vectors;
-  }
-
   release(handle: Handle): void {
-    this.wavefunctions.delete(handle);
+    this.wavefunctions.release(handle);
   }
 
   exportHandle(handle: Handle): Uint8Array {
-    return new Uint8Array(this.wavefunction(handle).slice().buffer);
+    return this.wavefunctions.exportHandle(handle);
   }
 
   importHandle(bytes: Uint8Array): Handle {
-    if (bytes.length !== 8 * this.states ** 2)
-      throw new SourceError('input', 'The wavefunction is from another model.');
-    return this.keep(new Float64Array(Uint8Array.from(bytes).buffer));
+    return this.wavefunctions.importHandle(bytes);
   }
 
   close(): void {

@@ -127,7 +127,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     throw new InputError(message, ['time', 'output']);
   }
   if (plan.keepsFrames) requireRoomForFrames(plan);
-  const gauges = method.kind === 'solver' ? undefined : method.gauges?.(plan.options, problem);
+  const gauges = method.kind === 'solver' ? undefined : method.gauges?.(plan.options, problem, plan.bases);
   if (!job.observables && !gauges) return plan;
   return { ...plan, observables: buildObservables(job.observables ?? [], problem, method, gauges) };
 }

@@ -11,10 +11,11 @@ import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution, nucleiOptions } from '../sampling/start.ts';
 import { independentCopies } from './molecules.ts';
 import { speciesStart } from './species-start.ts';
+import { verticalStart } from './vertical-start.ts';
 
 export const initialOptions = section({
   state: text(
-    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton; with `molecules`, S1m0 is one molecule, S1bright all in phase, and LP or UP a polariton. `selected` takes it from each sample of a file. A model may define `reactant` and `product`.',
+    'The electronic state: S1 is adiabatic, diabat1 diabatic, S1n0 adiabatic-Fock, P1 a polariton; with `molecules`, S1m0 is one molecule, S1bright all in phase, and LP or UP a polariton. `selected` takes it from each sample of a file. A model may define `reactant` and `product`, or `donor`.',
   ),
   nuclei: nucleiOptions,
 });
@@ -29,7 +30,7 @@ const isSelected = ({ state }: Initial): boolean => state.trim().toLowerCase() =
 export function buildNuclei({ initial }: { initial?: Initial }, system: System): NuclearDistribution {
   if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
   if (isSelected(initial)) return nuclearDistribution(initial.nuclei, system.matter, { selected: true });
-  const species = speciesStart(initial, system);
+  const species = speciesStart(initial, system) ?? verticalStart(initial, system);
   if (species) return species.initialNuclei;
   const { basis, state } = findState(initial.state, system, STATE_KEY);
   const diabatic = system.bases[basis].name === 'diabatic';
@@ -54,7 +55,7 @@ export function buildStart(initial: Initial, system: System): Pick<Problem, 'ini
       initialNuclei: independentCopies(nuclearDistribution(initial.nuclei, system.matter), system.molecules.count),
     };
   }
-  const species = speciesStart(initial, system);
+  const species = speciesStart(initial, system) ?? verticalStart(initial, system);
   if (species) return species;
   const initialNuclei = buildNuclei({ initial }, system);
   if (!isSelected(initial)) return { initialState: findState(initial.state, system, STATE_KEY), initialNuclei };

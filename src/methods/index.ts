@@ -8,6 +8,7 @@ import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
 import { ehrenfest } from './mean-field/ehrenfest.ts';
 import { gammaSqc } from './mean-field/gamma-sqc.ts';
 import { spinLsc } from './mean-field/spin-lsc.ts';
+import { sqc } from './mean-field/sqc.ts';
 import type { Method } from './method.ts';
 import { nrpmd } from './ring-polymer/nrpmd.ts';
 
@@ -15,6 +16,7 @@ export const methods: readonly Method[] = [
   ehrenfest,
   fssh,
   spinLsc,
+  sqc,
   gammaSqc,
   msMash,
   qtsh,

@@ -65,6 +65,8 @@ export interface Trajectory {
 /** What a method measures besides populations, such as the size of its weights. Their means go to `observables.csv`. */
 export interface Gauges {
   readonly names: readonly string[];
+  /** Finds them from what a trajectory shows anyway, in place of `Trajectory.gauge`. */
+  read?(snapshot: Snapshot, out: Float64Array): void;
   /** Draws conclusions from the means, by adding or replacing columns and by warning. */
   conclude?(
     found: { series: Record<string, { mean: Float64Array; error: Float64Array }>; warnings: string[] },
@@ -129,7 +131,8 @@ export interface TrajectoryMethod<Options extends z.ZodType = z.ZodType> extends
   readonly windowed?: boolean;
   /** Whether a drift in `Trajectory.energy` is an error of integration. It is, unless this says otherwise. */
   conservesEnergy?(options: z.output<Options>, problem: Problem): boolean;
-  gauges?(options: z.output<Options>, problem: Problem): Gauges | undefined;
+  /** `bases` are those whose populations are reported. */
+  gauges?(options: z.output<Options>, problem: Problem, bases: readonly number[]): Gauges | undefined;
   trajectory(options: z.output<Options>, context: TrajectoryContext): Trajectory;
 }
 

@@ -6,6 +6,7 @@ import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
 import { lvc } from './lvc/index.ts';
 import { martensModels } from './martens.ts';
 import { morseModels } from './morse.ts';
+import { pcet } from './pcet/index.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
 import { tully1, tully2, tully3 } from './tully.ts';
@@ -21,6 +22,7 @@ export const models: readonly MatterDefinition[] = [
   ...martensModels,
   spinBoson,
   doubleWell,
+  pcet,
   frenkel,
   dimer,
   fmo7,

@@ -6,7 +6,8 @@ import type { Observable } from './observable.ts';
 export function gaugeColumns(gauges: Gauges): Observable {
   const means = columns(gauges.names, (snapshot, out) => {
     out[0] = 1;
-    snapshot.gauge?.(out.subarray(1));
+    if (gauges.read) gauges.read(snapshot, out.subarray(1));
+    else snapshot.gauge?.(out.subarray(1));
   });
   return {
     ...means,

@@ -76,8 +76,9 @@ export class Lane {
     this.clear(index);
     random.seed(this.plan.seed, index);
     const { initialNuclei, initialState } = this.plan.problem;
-    this.initialState.state = initialNuclei.stateOf?.(index) ?? initialState.state;
     initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
+    this.initialState.state =
+      initialNuclei.stateAt?.(nuclei.position) ?? initialNuclei.stateOf?.(index) ?? initialState.state;
     return this.trajectory.start();
   }
 

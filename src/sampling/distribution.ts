@@ -36,6 +36,8 @@ export interface NuclearDistribution {
   readonly selected?: readonly string[];
   /** Set if trajectories start in different states of the initial basis. */
   stateOf?(trajectory: number): number;
+  /** The same, where the sampled position decides. It may fail that trajectory, with a `SourceError`. */
+  stateAt?(position: Float64Array): number;
   sample(random: Random, trajectory: number, position: Float64Array, momentum: Float64Array): void;
 }
 

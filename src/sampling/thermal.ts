@@ -83,6 +83,12 @@ export function thermalDistribution(
     if (options[name] !== undefined)
       throw new InputError('this goes with `frequencies`. Add that, or remove this.', [...key, name]);
   }
+  if (matter.thermal && geometry) {
+    if (options.displaced)
+      throw new InputError('this model starts about its own geometry. Remove this key.', [...key, 'displaced']);
+    const draw = matter.thermal(meanEnergy);
+    return { centre: geometry, sample: (random, _trajectory, q, p) => draw(random, q, p) };
+  }
   if (!frequencies?.every((frequency) => frequency > 0)) {
     const message = symbols
       ? 'a molecule needs its normal modes. Add `frequencies: FILE.molden`; `quasidyn frequencies` computes that file.'
