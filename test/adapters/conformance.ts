@@ -64,6 +64,8 @@ export const CASES = {
   ...named((model) => placed(model, -1), 'martens-gaussian', 'martens-linear'),
   // All its derivatives are zero, which leaves nothing to compare.
   'martens-constant': example('martens-constant', ['unmoved geometry', 'handles']),
+  'alkali-halide': placed('alkali-halide', 8),
+  'double-well': example('vibrational-polaritons'),
   module: example('own-model'),
   table: example('own-table'),
   ...named(served, 'subprocess', 'zeromq', 'file-drop'),
