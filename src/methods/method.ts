@@ -48,6 +48,11 @@ export interface Trajectory {
   populations(basis: number, out: Float64Array): void;
   /** Its estimate of the density matrix in such a basis, at [i][j][re, im], with those populations on the diagonal. */
   densityMatrix?(basis: number, out: Float64Array): void;
+  /**
+   * For a method that is linear in its initial density, and so reads `correlations`: its estimate of the density matrix,
+   * had that started as this Hermitian operator, with the same nuclei. Both are in the basis of the initial state.
+   */
+  evolved?(operator: Float64Array, out: Float64Array): void;
   /** The total energy, as the method defines it. */
   energy(): number;
   /** The kinetic part of it, if that is not that of the context's `nuclei`. */
@@ -67,15 +72,19 @@ export interface Gauges {
   readonly names: readonly string[];
   /** Finds them from what a trajectory shows anyway, in place of `Trajectory.gauge`. */
   read?(snapshot: Snapshot, out: Float64Array): void;
-  /** Draws conclusions from the means, by adding or replacing columns and by warning. */
+  /** Draws conclusions from the means, by adding or replacing columns, by warning, and by dating the onset of noise. */
   conclude?(
-    found: { series: Record<string, { mean: Float64Array; error: Float64Array }>; warnings: string[] },
+    found: {
+      series: Record<string, { mean: Float64Array; error: Float64Array }>;
+      warnings: string[];
+      noiseFrom?: number;
+    },
     run: { readonly times: Float64Array; readonly unit: string; readonly trajectories: Float64Array },
   ): void;
 }
 
 export type Variable = 'position' | 'momentum';
-export type Reading = Variable | 'coherences';
+export type Reading = Variable | 'coherences' | 'correlations';
 
 /** The distribution of one coordinate or momentum: on one state of `basis`, or summed over them. */
 export interface Marginal {
@@ -95,6 +104,8 @@ export interface Snapshot {
   populations(basis: number): Float64Array;
   /** At [i][j][re, im]. */
   densityMatrix(basis: number): Float64Array;
+  /** See `Trajectory.evolved`. */
+  evolved?(operator: Float64Array): Float64Array | undefined;
   /** Visits intervals, each with the probability that is spread evenly over it. A trajectory is one of no width. */
   spread(marginal: Marginal, visit: (low: number, high: number, probability: number) => void): void;
 }
@@ -119,7 +130,7 @@ interface MethodBase<Options extends z.ZodType> {
   /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
   readonly diagonalises?: boolean;
   /** What it estimates besides populations. By default, trajectories give both variables, and solvers nothing. */
-  readings?(problem: Problem): readonly Reading[];
+  readings?(problem: Problem, options: z.output<Options>): readonly Reading[];
   /** Refuses a problem that it cannot do, with an `InputError`, and fills in the options that depend on it. */
   settle?(options: z.output<Options>, problem: Problem): z.output<Options>;
 }

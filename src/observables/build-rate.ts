@@ -1,20 +1,22 @@
 // From the `rate` of a job to its reactant, its product and the fit.
 import { InputError } from '../base/errors.ts';
-import { brief } from '../base/numbers.ts';
+import { brief, range } from '../base/numbers.ts';
 import { FEMTOSECOND } from '../math/units.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { findSpecies } from '../models/species.ts';
+import { besideTheory, electronicFlux, type States } from './electronic-flux.ts';
+import { fluxRate } from './flux.ts';
 import { type Item, need, rowsWithin, stateIn } from './item.ts';
 import { total } from './means.ts';
 import type { Observable } from './observable.ts';
 import type { RateOptions } from './options.ts';
 import { type Populated, rate } from './rate.ts';
 
-/** The share of the run that a plateau's default window leaves for the transient. */
-const TRANSIENT = 0.25;
+/** The share of the run that the default window leaves for the transient. */
+const TRANSIENT = { plateau: 0.25, exponential: 0, flux: 0.5 };
 
-interface Side {
-  readonly basis: number;
+/** A species has no `states`. */
+interface Side extends States {
   /** The labels of its states, or the name of its species. */
   readonly members: readonly string[];
   readonly population: Populated;
@@ -35,7 +37,7 @@ function sideOf(item: Item, labels: readonly string[]): Side {
       const matrix = snapshot.densityMatrix(basis);
       return projector.reduce((sum, element, at) => sum + element * matrix[2 * at], 0);
     };
-    return { basis, members: [labels[0].trim().toLowerCase()], population, equilibrium };
+    return { basis, states: [], members: [labels[0].trim().toLowerCase()], population, equilibrium };
   }
   const states = labels.map((label) => stateIn(item, label));
   const [{ basis }] = states;
@@ -44,12 +46,11 @@ function sideOf(item: Item, labels: readonly string[]): Side {
     const populations = snapshot.populations(basis);
     return states.reduce((sum, { state }) => sum + populations[state], 0);
   };
-  return { basis, members: states.map(({ label }) => label), population };
+  return { basis, states: states.map(({ state }) => state), members: states.map(({ label }) => label), population };
 }
 
-export function rateOf(item: Item, options: RateOptions): Observable[] {
-  const { key, label, time, system } = item;
-  const { estimator } = options;
+function sidesOf(item: Item, options: RateOptions): [Side, Side | undefined] {
+  const { key, system } = item;
   const reactant = sideOf({ ...item, key: [...key, 'reactant'] }, options.reactant);
   const product = options.product && sideOf({ ...item, key: [...key, 'product'] }, options.product);
   if (product && (product.basis !== reactant.basis || typeof product.equilibrium !== typeof reactant.equilibrium))
@@ -60,20 +61,37 @@ export function rateOf(item: Item, options: RateOptions): Observable[] {
     throw new InputError('the reactant holds every state. Leave some for the product.', key);
   if (options.equilibrium !== undefined && options.equilibrium > 1)
     throw new InputError("this is the reactant's share of the population. Give 0 to 1.", [...key, 'equilibrium']);
+  return [reactant, product];
+}
+
+function measuredRate(item: Item, options: RateOptions, reactant: Side, product: Side | undefined): Observable {
+  const { key, label, time, system } = item;
+  const { estimator } = options;
+  const rows = rowsWithin(item, options.window ?? [TRANSIENT[estimator] * time.end, time.end]);
+  if (estimator === 'flux') {
+    if (options.equilibrium !== undefined)
+      throw new InputError('a flux gives the forward rate without it. Remove it.', [...key, 'equilibrium']);
+    const others = range(system.size).filter((state) => !reactant.states.includes(state));
+    return fluxRate(electronicFlux(item, reactant, product?.states ?? others), rows, label);
+  }
 
   const all: Populated = (snapshot) => total(snapshot.populations(reactant.basis));
   const rest: Populated = (snapshot) => all(snapshot) - reactant.population(snapshot);
   const populations = { reactant: reactant.population, product: product?.population ?? rest, all };
-  const rows = rowsWithin(item, options.window ?? [estimator === 'plateau' ? TRANSIENT * time.end : 0, time.end]);
   const recurrence = findSpecies('reactant', system)?.recurrence ?? Infinity;
   const caveat =
     outputTime(time, rows[rows.length - 1]) > recurrence
       ? `the baths give energy back after ${brief(recurrence / FEMTOSECOND)} fs, before the window ends. Give them more modes, or end it earlier`
       : undefined;
   if (estimator === 'exponential')
-    return [rate({ label, caveat, estimator, equilibrium: options.equilibrium }, rows, populations)];
+    return rate({ label, caveat, estimator, equilibrium: options.equilibrium }, rows, populations);
   const equilibrium = options.equilibrium ?? reactant.equilibrium;
-  if (equilibrium !== undefined) return [rate({ label, caveat, estimator, equilibrium }, rows, populations)];
+  if (equilibrium !== undefined) return rate({ label, caveat, estimator, equilibrium }, rows, populations);
   const remedy = 'Add it, as in equilibrium: 0.5, or fit it with estimator: exponential.';
   throw new InputError(`a plateau needs the reactant's population at equilibrium. ${remedy}`, key);
+}
+
+export function rateOf(item: Item, options: RateOptions): Observable[] {
+  const [reactant, product] = sidesOf(item, options);
+  return [besideTheory(measuredRate(item, options, reactant, product), item, reactant)];
 }

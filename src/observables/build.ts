@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';
-import type { Gauges, Method, Problem, Snapshot, Variable } from '../methods/method.ts';
+import type { Gauges, Problem, Snapshot, Variable } from '../methods/method.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';
@@ -144,12 +144,12 @@ function buildOne<K extends Kind>(kind: K, asked: Asked, item: Item): Observable
 export function buildObservables(
   list: readonly Asked[],
   problem: Problem,
-  method: Method,
+  { method, options }: Pick<Item, 'method' | 'options'>,
   gauges?: Gauges,
 ): Observables {
   const taken = { columns: new Set(['trajectories', ...(gauges?.names ?? [])]), densities: new Set<string>() };
   const all = list.flatMap((asked, k) => {
-    const item = { ...problem, method, label: asked.label, key: ['observables', k] };
+    const item = { ...problem, method, options, label: asked.label, key: ['observables', k] };
     const built = (Object.keys(BUILDERS) as Kind[]).flatMap((kind) => buildOne(kind, asked, item));
     const names = asked.positionDensity || asked.momentumDensity ? taken.densities : taken.columns;
     for (const name of built.flatMap((observable) => observable.names)) {

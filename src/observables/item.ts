@@ -9,12 +9,18 @@ import { FEWEST_TIMES } from './resampling.ts';
 /** One item of the list, in its job. */
 export interface Item extends Problem {
   readonly method: Method;
+  /** The method's. */
+  readonly options: unknown;
   readonly label: string | undefined;
   readonly key: readonly (string | number)[];
 }
 
-export function need({ method, key, ...problem }: Item, reading: Reading, remedy = 'Use another method.'): void {
-  const given = method.readings?.(problem) ?? (method.kind === 'solver' ? [] : ['position', 'momentum']);
+export function need(
+  { method, options, key, ...problem }: Item,
+  reading: Reading,
+  remedy = 'Use another method.',
+): void {
+  const given = method.readings?.(problem, options) ?? (method.kind === 'solver' ? [] : ['position', 'momentum']);
   if (given.includes(reading)) return;
   throw new InputError(`${method.name} has no estimator for ${reading} on this system. ${remedy}`, key);
 }

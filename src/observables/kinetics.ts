@@ -18,13 +18,31 @@ export interface Kinetics {
   /** From each redrawn ensemble. */
   readonly others: readonly Relaxation[];
   /** Why the population may not obey a rate law. */
-  readonly doubt?: string;
+  readonly doubt?: string | undefined;
 }
 
 function slope(x: readonly number[], y: readonly number[]): number {
   const centre = meanOf(x);
   const offsets = x.map((value) => value - centre);
   return dot(offsets, y) / dot(offsets, offsets);
+}
+
+/** Why a rate has no plateau, if it has none. `rateOver` takes it from a slice of the curve, or of a redrawn one. */
+export function slantOf(
+  curve: readonly number[],
+  redrawn: readonly (readonly number[])[],
+  rateOver: (curve: readonly number[], from: number, to: number) => number,
+): string | undefined {
+  const whole = rateOver(curve, 0, curve.length);
+  const thirds = [0, 1, 2].map((third) => {
+    const [from, to] = [third, third + 1].map((edge) => Math.round((edge * (curve.length - 1)) / 3));
+    const excess = (one: readonly number[]): number => rateOver(one, from, to + 1) - rateOver(one, 0, one.length);
+    return { excess: excess(curve), error: deviation(redrawn.map(excess)) };
+  });
+  if (thirds.every(({ excess, error }) => Math.abs(excess) <= Math.max(MOST_SLANT * whole, 3 * error)))
+    return undefined;
+  const shares = thirds.map(({ excess }) => brief(1 + excess / whole)).join(', ');
+  return `there is no plateau: over the thirds of the window, the rate is ${shares} times its mean. Move the window, or run longer`;
 }
 
 /**
@@ -40,20 +58,10 @@ export function plateauKinetics({ times, values, others }: Curve, equilibrium: n
     return 'the population reaches its equilibrium within the window. End the window earlier, or use estimator: exponential';
   if (!(Math.abs(fallOf(values)) > 1e-10)) return 'the population does not change. Run longer';
   const total = slope(times, logarithm);
-  const thirds = [0, 1, 2].map((third) => {
-    const [from, to] = [third, third + 1].map((edge) => Math.round((edge * (times.length - 1)) / 3));
-    const excess = (curve: readonly number[]): number =>
-      slope(times.slice(from, to + 1), curve.slice(from, to + 1)) - slope(times, curve);
-    return { excess: excess(logarithm), error: deviation(redrawn.map(excess)) };
-  });
-  const level = thirds.every(({ excess, error }) => Math.abs(excess) <= Math.max(MOST_SLANT * total, 3 * error));
-  const shares = thirds.map(({ excess }) => brief(1 + excess / total)).join(', ');
   return {
     best: { total, equilibrium },
     others: redrawn.map((curve) => ({ total: slope(times, curve), equilibrium })),
-    ...(!level && {
-      doubt: `there is no plateau: over the thirds of the window, the rate is ${shares} times its mean. Move the window, or run longer`,
-    }),
+    doubt: slantOf(logarithm, redrawn, (curve, from, to) => slope(times.slice(from, to), curve.slice(from, to))),
   };
 }
 

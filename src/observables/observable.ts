@@ -49,7 +49,7 @@ export interface Rate {
   readonly error: number | null;
   /** The inverse of the time unit of the tables, as in `ps-1`. */
   readonly unit: string;
-  /** How it was found, as in `plateau` or `exponential`. */
+  /** How it was found, as in `plateau`, `exponential`, `flux` or `theory`. */
   readonly estimator: string;
   /** The times from which it was found, in the unit of the tables. */
   readonly window?: readonly [number, number];
@@ -67,6 +67,8 @@ export interface Observed {
   readonly lifetimes: Lifetime[];
   readonly rates: Rate[];
   readonly warnings: string[];
+  /** The time from which a method's weights leave only noise. */
+  noiseFrom?: number;
 }
 
 /** One cell's sums over trajectories: of its value, its square, and its product with the observable's first cell. */
@@ -99,8 +101,8 @@ export interface Observable {
   readonly rows?: ReadonlySet<number>;
   /** Set if its error comes from resampling, for which it needs sums by block. */
   readonly blocked?: boolean;
-  /** `out` is zero beforehand. */
-  read(snapshot: Snapshot, out: Float64Array): void;
+  /** `out` is zero beforehand. `first` holds what it read at its first time, and at that time is `out` itself. */
+  read(snapshot: Snapshot, out: Float64Array, first: Float64Array): void;
   report(sample: Sample, into: Observed): void;
 }
 
@@ -110,6 +112,8 @@ export interface Slot {
   readonly first: number;
   /** Likewise, among the cells of blocked observables alone. */
   readonly firstBlocked: number;
+  /** The `first` of the observable's earliest slot. */
+  readonly origin: number;
 }
 
 /** The observables of a run, laid out in one record by time, so that a longer run only adds to its end. */
@@ -121,12 +125,15 @@ export class Observables implements Observer {
 
   constructor(all: readonly Observable[], rows: number) {
     let [cells, blockedCells] = [0, 0];
+    const origins = new Map<Observable, number>();
     this.all = all;
     this.slots = Array.from({ length: rows }, (_, row) =>
       all
         .filter((observable) => observable.rows?.has(row) ?? true)
         .map((observable) => {
-          const slot = { observable, first: cells, firstBlocked: blockedCells };
+          const origin = origins.get(observable) ?? cells;
+          origins.set(observable, origin);
+          const slot = { observable, first: cells, firstBlocked: blockedCells, origin };
           cells += observable.cells;
           if (observable.blocked) blockedCells += observable.cells;
           return slot;
@@ -137,7 +144,9 @@ export class Observables implements Observer {
   }
 
   read(row: number, snapshot: Snapshot, record: Float64Array): void {
-    for (const { observable, first } of this.slots[row])
-      observable.read(snapshot, record.subarray(first, first + observable.cells).fill(0));
+    for (const { observable, first, origin } of this.slots[row]) {
+      const out = record.subarray(first, first + observable.cells).fill(0);
+      observable.read(snapshot, out, record.subarray(origin, origin + observable.cells));
+    }
   }
 }

@@ -35,15 +35,17 @@ const rate = section({
   ),
   product: oneOrMany(text('The same for the product. By default, all the rest.'), 10_000).optional(),
   estimator: choice(
-    ['plateau', 'exponential'],
-    'The plateau of the rate at each time, for a slow reaction, or an exponential fit to the whole relaxation.',
+    ['plateau', 'exponential', 'flux'],
+    'The plateau of the rate at each time, for a slow reaction; an exponential fit to the whole relaxation; or the plateau of the flux-side correlation function.',
   ).default('plateau'),
   equilibrium: real(
     "The reactant's share of both at equilibrium. By default a plateau takes the model's, and an exponential fits it.",
     'non-negative',
   ).optional(),
   window: window
-    .describe('The times between which to fit. By default the whole run, less its first quarter for a plateau.')
+    .describe(
+      'The times between which to fit. By default the whole run, less its first quarter for a plateau, or half for a flux.',
+    )
     .optional(),
 });
 
@@ -62,7 +64,7 @@ const kinds = {
     .preprocess((written) => (typeof written === 'string' ? { state: written } : written), lifetime)
     .describe('An exponential fit to a population: a state, or a map with `state` and options.')
     .optional(),
-  rate: rate.describe('The forward and backward rates of a reaction, from the population of its reactant.').optional(),
+  rate: rate.describe('The rates of a reaction, from the population of its reactant or from its flux.').optional(),
 };
 
 const WORDS = new Map<unknown, object>([

@@ -1,5 +1,6 @@
 // Forward and backward rates from a population curve, with their errors, or the reason why there are none.
 import { brief } from '../base/numbers.ts';
+import { unitsOf } from '../math/units.ts';
 import type { Snapshot } from '../methods/method.ts';
 import { exponentialKinetics, type Kinetics, plateauKinetics, type Relaxation } from './kinetics.ts';
 import { weightedMean } from './means.ts';
@@ -22,6 +23,14 @@ export type RateFit = {
 );
 
 export type Populated = (snapshot: Snapshot) => number;
+
+export const labelled = (label: string | undefined, name: string): string => (label ? `${label}_${name}` : name);
+
+export const rateWarning = (label: string | undefined, doubt: string): string =>
+  `Rates${label ? ` (${label})` : ''}: ${doubt}.`;
+
+/** The time unit of the tables, in atomic units. */
+export const unitSize = ({ unit }: Sample): number => unitsOf('time')[unit];
 
 /** Eq. 54 of Runeson, Fay and Manolopoulos: detailed balance shares out the sum of the rates. */
 const DIRECTIONS = {
@@ -64,7 +73,7 @@ export function rate(
   population: Record<'reactant' | 'product' | 'all', Populated>,
 ): Observable {
   const rows = thinned(window);
-  const nameOf = (direction: string): string => (fit.label ? `${fit.label}_${direction}` : direction);
+  const nameOf = (direction: string): string => labelled(fit.label, direction);
   return {
     names: Object.keys(DIRECTIONS).map(nameOf),
     // Every time is read, since a longer run moves the default window.
@@ -80,7 +89,7 @@ export function rate(
       const how = { unit: `${sample.unit}-1`, estimator: fit.estimator, window: endsOf(sample, rows) };
       const doubts =
         typeof found === 'string' ? [`none found: ${found}`] : [fit.caveat, found.doubt, leakOf(sample, rows)];
-      for (const doubt of doubts) if (doubt) warnings.push(`Rates${fit.label ? ` (${fit.label})` : ''}: ${doubt}.`);
+      for (const doubt of doubts) if (doubt) warnings.push(rateWarning(fit.label, doubt));
       for (const [direction, share] of Object.entries(DIRECTIONS)) {
         const name = nameOf(direction);
         if (typeof found === 'string') {

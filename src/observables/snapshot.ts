@@ -19,6 +19,12 @@ export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }:
       trajectory.densityMatrix(basis, matrix);
       return matrix;
     },
+    evolved(operator) {
+      if (!trajectory.evolved) return undefined;
+      matrix ??= new Float64Array(2 * size * size);
+      trajectory.evolved(operator, matrix);
+      return matrix;
+    },
     spread(marginal, visit) {
       if (beads) {
         for (const bead of beads) bead.spread(marginal, (low, high, share) => visit(low, high, share / beads.length));

@@ -103,17 +103,18 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: 
   const lost = all.warnings.lostState;
   const dropouts = `${failed} of ${failed + tally.finished} trajectories failed. Each counts until it stops, so later averages may be biased; see the trajectories column.`;
   const calls = Object.entries(all.counts.calls ?? {}).sort(([a], [b]) => a.localeCompare(b));
+  const observed =
+    plan.observables &&
+    all.observed &&
+    reportObserved(plan.observables, all.observed, {
+      exact: false,
+      times: outputTimes(plan),
+      unit: plan.timeUnit.name,
+      trajectories,
+    });
   return {
     populations: { timeUnit: plan.timeUnit.name, times: outputTimes(plan), states, trajectories },
-    observed:
-      plan.observables &&
-      all.observed &&
-      reportObserved(plan.observables, all.observed, {
-        exact: false,
-        times: outputTimes(plan),
-        unit: plan.timeUnit.name,
-        trajectories,
-      }),
+    observed,
     summary: {
       trajectories: { finished: tally.finished, failed },
       energyDrift: {
@@ -134,6 +135,7 @@ export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: 
         ),
       }),
       ...(lost && { diabatsDoubtfulFrom: Number((lost.time / plan.timeUnit.size).toPrecision(12)) }),
+      ...(observed?.noiseFrom !== undefined && { noiseFrom: observed.noiseFrom }),
       warnings: [...(failed > 0 ? [dropouts] : []), ...describeWarnings(plan, all)],
       failures: describeFailures(plan, all),
     },

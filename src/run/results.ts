@@ -47,6 +47,8 @@ export interface Summary {
   readonly channelErrors?: Channels;
   /** The time, in the unit of the table, from which diabatic populations are doubtful because a state was lost. */
   readonly diabatsDoubtfulFrom?: number;
+  /** Likewise, the time from which a method's weights leave only noise in every curve. */
+  readonly noiseFrom?: number;
   readonly lifetimes?: readonly Lifetime[];
   readonly rates?: readonly Rate[];
   readonly warnings: readonly string[];

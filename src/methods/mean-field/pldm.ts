@@ -1,0 +1,190 @@
+// Partially linearised density matrix dynamics: Eqs. 4 and 5 of Huo, Miller and Coker, with z = (q + ip)/√2.
+import { population, project, setToState } from '../../electronic/amplitudes.ts';
+import { kernels } from '../../math/kernels.ts';
+import { dot } from '../../math/symmetric.ts';
+import { choice, section } from '../../options/fields.ts';
+import { defineMethod, everyReading, type TrajectoryContext } from '../method.ts';
+import { RandomPhases } from '../random-phases.ts';
+import { gaugeWeight, weightGauges } from '../weights.ts';
+import { type Mapping, MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
+
+/** One of the two sets of amplitudes. */
+interface Branch extends Mapping {
+  /** The density of the paper's distribution over that from which the set was drawn, given its initial state's action. */
+  importance(action: number): number;
+}
+
+/**
+ * The paper's Gaussians give every action |z|² the density e^(−I). The weight has the initial state's amplitude as a
+ * factor, so that action is drawn from (1 + I) e^(−I)/2 instead: the same means, with less noise and bounded weights.
+ */
+function sampled(context: TrajectoryContext): Pick<Branch, 'prepare' | 'importance'> {
+  const { random, initialState } = context;
+  const phases = new RandomPhases(context);
+  const { actions } = phases;
+  return {
+    prepare(amplitudes) {
+      for (let i = 0; i < actions.length; i++) actions[i] = -Math.log(random.uniform());
+      if (random.uniform() < 0.5) actions[initialState.state] -= Math.log(random.uniform());
+      phases.draw(amplitudes);
+    },
+    importance: (action) => 2 / (1 + action),
+  };
+}
+
+function focused({ frame, initialState }: TrajectoryContext): Pick<Branch, 'prepare' | 'importance'> {
+  return {
+    prepare: (amplitudes) => setToState(frame.bases[initialState.basis].vectors(), initialState.state, amplitudes),
+    importance: () => 1,
+  };
+}
+
+const STARTS = { sampled, focused };
+
+/** Each set gives half the force. Only the traceless part of H is mapped, so no choice of its zero changes a path. */
+function branchOf(context: TrajectoryContext, start: keyof typeof STARTS): Branch {
+  const n = context.frame.size;
+  return {
+    ...STARTS[start](context),
+    density(amplitudes, out) {
+      const shift = (0.5 * (1 - dot(amplitudes, amplitudes))) / n;
+      kernels.pureDensity(amplitudes.byteOffset, out.byteOffset, 0.5, shift, n);
+    },
+    estimate() {},
+  };
+}
+
+/**
+ * Forward amplitudes z and backward amplitudes z′ on one nuclear path. An initial operator A becomes w z z′†, with the
+ * complex weight w = z†(0) A z′(0). Exchanging the two sets gives the adjoint, so only the Hermitian part is kept.
+ */
+class PldmTrajectory extends MeanFieldTrajectory {
+  private readonly branch: Branch;
+  private readonly backward: Float64Array;
+  /** z(0) and z′(0) in the initial state's basis, each times its importance. */
+  private readonly origins: readonly [Float64Array, Float64Array];
+  private readonly backwardDensity: Float64Array;
+  /** w* z′ in a basis that is being read, beside z in `projected`. */
+  private readonly weighted: Float64Array;
+  private readonly weight = new Float64Array(2);
+
+  constructor(context: TrajectoryContext, branch: Branch) {
+    super(context, branch);
+    const { store, frame } = context;
+    const n = frame.size;
+    this.branch = branch;
+    this.backward = store.floats('backwardAmplitudes', 2 * n);
+    this.origins = [store.floats('forwardOrigin', 2 * n), store.floats('backwardOrigin', 2 * n)];
+    this.backwardDensity = store.scratch(n * n);
+    this.weighted = store.scratch(2 * n);
+  }
+
+  protected override prepare(): void {
+    const { frame, initialState } = this.context;
+    for (const [k, amplitudes] of [this.amplitudes, this.backward].entries()) {
+      const origin = this.origins[k];
+      this.branch.prepare(amplitudes);
+      project(frame.bases[initialState.basis].vectors(), amplitudes, origin);
+      const importance = this.branch.importance(population(origin, initialState.state));
+      for (let i = 0; i < origin.length; i++) origin[i] *= importance;
+    }
+  }
+
+  protected override propagate(dt: number): void {
+    super.propagate(dt);
+    this.step.propagate(this.backward, dt);
+  }
+
+  protected override updateDensity(): void {
+    const { density, backwardDensity } = this;
+    super.updateDensity();
+    this.branch.density(this.backward, backwardDensity);
+    kernels.addScaled(density.byteOffset, backwardDensity.byteOffset, 1, density.length);
+  }
+
+  /** w += z_i*(0) (re + i im) z′_j(0) */
+  private addToWeight(i: number, j: number, re: number, im: number): void {
+    const [z, back] = this.origins;
+    const real = z[2 * i] * back[2 * j] + z[2 * i + 1] * back[2 * j + 1];
+    const imaginary = z[2 * i] * back[2 * j + 1] - z[2 * i + 1] * back[2 * j];
+    this.weight[0] += re * real - im * imaginary;
+    this.weight[1] += re * imaginary + im * real;
+  }
+
+  private weighInitialState(): void {
+    const { state } = this.context.initialState;
+    this.weight.fill(0);
+    this.addToWeight(state, state, 1, 0);
+  }
+
+  private read(basis: number): void {
+    const { weighted, weight } = this;
+    const vectors = this.context.frame.bases[basis].vectors();
+    project(vectors, this.amplitudes, this.projected);
+    project(vectors, this.backward, weighted);
+    for (let i = 0; i < weighted.length; i += 2) {
+      const re = weighted[i];
+      weighted[i] = weight[0] * re + weight[1] * weighted[i + 1];
+      weighted[i + 1] = weight[0] * weighted[i + 1] - weight[1] * re;
+    }
+  }
+
+  private readMatrix(basis: number, out: Float64Array): void {
+    const { projected: a, weighted: b } = this;
+    this.read(basis);
+    for (let i = 0, at = 0; i < a.length; i += 2) {
+      for (let j = 0; j < a.length; j += 2) {
+        out[at++] = 0.5 * (a[i] * b[j] + a[i + 1] * b[j + 1] + b[i] * a[j] + b[i + 1] * a[j + 1]);
+        out[at++] = 0.5 * (a[i + 1] * b[j] - a[i] * b[j + 1] + b[i + 1] * a[j] - b[i] * a[j + 1]);
+      }
+    }
+  }
+
+  override populations(basis: number, out: Float64Array): void {
+    const { projected: a, weighted: b } = this;
+    this.weighInitialState();
+    this.read(basis);
+    for (let i = 0; i < out.length; i++) out[i] = a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1];
+  }
+
+  override densityMatrix(basis: number, out: Float64Array): void {
+    this.weighInitialState();
+    this.readMatrix(basis, out);
+  }
+
+  evolved(operator: Float64Array, out: Float64Array): void {
+    const { frame, initialState } = this.context;
+    this.weight.fill(0);
+    for (let i = 0, at = 0; i < frame.size; i++) {
+      for (let j = 0; j < frame.size; j++, at += 2) this.addToWeight(i, j, operator[at], operator[at + 1]);
+    }
+    this.readMatrix(initialState.basis, out);
+  }
+
+  gauge(out: Float64Array): void {
+    const { weight, amplitudes, backward } = this;
+    this.weighInitialState();
+    gaugeWeight(Math.sqrt(dot(weight, weight) * dot(amplitudes, amplitudes) * dot(backward, backward)), out);
+  }
+}
+
+export const pldm = defineMethod({
+  kind: 'trajectories',
+  name: 'pldm',
+  summary: 'Partially linearised density matrix: forward and backward amplitudes, with complex weights.',
+  papers: [
+    'P. Huo and D. F. Coker, J. Chem. Phys. 135, 201101 (2011)',
+    'P. Huo, T. F. Miller III and D. F. Coker, J. Chem. Phys. 139, 151103 (2013)',
+  ],
+  needs: MEAN_FIELD_NEEDS,
+  accepts: ['laser', 'friction'],
+  options: section({
+    start: choice(
+      ['sampled', 'focused'],
+      'Draws both sets of amplitudes from Gaussians, or puts both on the initial state, which gives Ehrenfest dynamics.',
+    ).default('sampled'),
+  }),
+  readings: (_problem, { start }) => (start === 'sampled' ? [...everyReading(), 'correlations'] : everyReading()),
+  gauges: ({ start }) => (start === 'sampled' ? weightGauges('Run more trajectories.') : undefined),
+  trajectory: ({ start }, context) => new PldmTrajectory(context, branchOf(context, start)),
+});

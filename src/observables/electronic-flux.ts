@@ -1,0 +1,109 @@
+// The flux between diabats, Eq. 2 of Huo, Miller and Coker, J. Chem. Phys. 139, 151103 (2013).
+import { InputError } from '../base/errors.ts';
+import { range } from '../base/numbers.ts';
+import { dot } from '../math/symmetric.ts';
+import { type OpenSystem, openSystemOf } from '../models/baths/open-system.ts';
+import { diabatMinimum } from '../sampling/diabat-minimum.ts';
+import { FLUX_FLUX, FLUX_SIDE, type Flux, WEIGHT } from './flux.ts';
+import { type Item, need } from './item.ts';
+import type { Observable } from './observable.ts';
+import { labelled, unitSize } from './rate.ts';
+import { rounded } from './resampling.ts';
+import { transferRates } from './transfer-theory.ts';
+
+/** The cell that keeps the product's share of the flux operator, of which that at time zero is taken away. */
+const SIDE = 3;
+/** About how many output intervals a correlation function lasts. It only scales the sums. */
+const INTERVALS = 100;
+
+/** Some states of one basis. */
+export interface States {
+  readonly basis: number;
+  readonly states: readonly number[];
+}
+
+/** The system, if it is diabats in a bath and nothing more. */
+function bareOpenSystem({ system }: Item, { basis }: States): OpenSystem | undefined {
+  const plain = !system.dressing && !system.molecules && !system.laser && system.bases[basis].name === 'diabatic';
+  return plain ? openSystemOf(system.matter) : undefined;
+}
+
+/** kT, if the run starts in the reactant, with the nuclei at equilibrium in it. */
+function equilibriumIn({ initialNuclei, initialState, system }: Item, { basis, states }: States): number | undefined {
+  const { temperature, centre } = initialNuclei;
+  const { model, coordinates } = system.matter;
+  const there = initialState.basis === basis && states.length === 1 && initialState.state === states[0];
+  if (!there || temperature === undefined || !model || !coordinates.frequencies) return undefined;
+  const minimum = diabatMinimum(model, coordinates, coordinates.frequencies, states[0]);
+  return minimum?.every((position, k) => position === centre[k]) ? Math.abs(temperature) : undefined;
+}
+
+/** i[H, h] at [i][j][re, im], where h projects on `states`. */
+function fluxInto(states: readonly number[], { states: n, hamiltonian }: OpenSystem): Float64Array {
+  const inside = range(n).map((state) => Number(states.includes(state)));
+  const flux = new Float64Array(2 * n * n);
+  for (let at = 0; at < n * n; at++) flux[2 * at + 1] = hamiltonian[at] * (inside[at % n] - inside[Math.floor(at / n)]);
+  return flux;
+}
+
+/**
+ * The flux out of the reactant, with the nuclei at equilibrium there, correlated with the product. For a constant
+ * coupling, the flux-side function is then exactly the rate at which the product grows.
+ */
+export function electronicFlux(item: Item, reactant: States, product: readonly number[]): Flux {
+  const { key, time } = item;
+  need(item, 'correlations', 'Use pldm with start: sampled, or another estimator.');
+  const system = bareOpenSystem(item, reactant);
+  if (!system || system.operators.flat().some(([i, j]) => i !== j)) {
+    const cause = 'a flux needs diabats with constant couplings in a bath, as in donor-acceptor, spin-boson or frenkel';
+    throw new InputError(`${cause}, and no light. Name a diabat of such a model, or use another estimator.`, key);
+  }
+  if (equilibriumIn(item, reactant) === undefined) {
+    const remedy = 'Name one diabat, start in it, and give the nuclei as wigner or boltzmann with displaced: true.';
+    throw new InputError(`a flux gives a rate only from equilibrium in the reactant. ${remedy}`, key);
+  }
+  const intoReactant = fluxInto(reactant.states, system);
+  const norm = Math.sqrt(dot(intoReactant, intoReactant));
+  if (!(norm > 0)) throw new InputError('the reactant couples to nothing, so it has no flux. Give it a coupling.', key);
+  const source = intoReactant.map((element) => -element / norm);
+  const sink = fluxInto(product, system).map((element) => element / norm);
+  const growth = Math.min(1, norm * INTERVALS * time.interval);
+  return {
+    rate: norm * growth,
+    slope: norm * norm,
+    cells: SIDE + 1,
+    read(snapshot, out, first) {
+      const matrix = snapshot.evolved?.(source);
+      if (!matrix) throw new Error('This method declares correlations, but has no estimator for them.');
+      out[WEIGHT] = 1;
+      out[FLUX_FLUX] = dot(matrix, sink);
+      for (const state of product) out[SIDE] += matrix[2 * state * (system.states + 1)];
+      // What is taken away has a mean of zero and nearly all the noise. The rest is the exact integral of the flux.
+      out[FLUX_SIDE] = (out[SIDE] - first[SIDE]) / growth;
+    },
+  };
+}
+
+/** Adds to a rate those that theory gives, if the run starts from equilibrium in one of two diabats. */
+export function besideTheory(rate: Observable, item: Item, reactant: States): Observable {
+  const system = bareOpenSystem(item, reactant);
+  const kT = system && equilibriumIn(item, reactant);
+  if (!system || kT === undefined) return rate;
+  let theories: [string, number][] | undefined;
+  return {
+    ...rate,
+    report(sample, observed) {
+      rate.report(sample, observed);
+      theories ??= transferRates(system, reactant.states[0], kT);
+      for (const [name, value] of theories) {
+        observed.rates.push({
+          name: labelled(item.label, name),
+          value: rounded(value * unitSize(sample)),
+          error: 0,
+          unit: `${sample.unit}-1`,
+          estimator: 'theory',
+        });
+      }
+    },
+  };
+}
