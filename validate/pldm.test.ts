@@ -21,6 +21,7 @@ async function ratesAt(system, trajectories, temperature = 9.5e-4, end = 900) {
 
 // Fig. 2a of Huo, Miller and Coker, J. Chem. Phys. 139, 151103 (2013).
 it.for([
+  [0, 1_500_000],
   [0.25, 500_000],
   [0.5, 100_000],
   [0.75, 50_000],

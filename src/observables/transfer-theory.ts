@@ -35,6 +35,7 @@ function goldenRule({ drivingForce, coupling, modes, reorganization, kT }: Trans
     const huangRhys = (0.5 * c * c) / frequency ** 3;
     return { frequency, huangRhys, thermal: huangRhys / Math.tanh((0.5 * frequency) / kT) };
   });
+  if (Math.exp(-2 * total(terms.map(({ thermal }) => thermal))) > DECAYED) return undefined;
   const width = Math.sqrt(total(terms.map(({ frequency, thermal }) => thermal * frequency ** 2)));
   const fastest = terms.reduce((most, { frequency }) => Math.max(most, frequency), 0);
   const step = (2 * Math.PI) / (Math.abs(drivingForce - reorganization) + 20 * (width + fastest));

@@ -50,7 +50,7 @@ describe('with frozen nuclei', () => {
       const found = misses(await run({ ...rabi, trajectories: 200, seed }));
       scores.push(...found.map(({ miss, error }) => (miss / error) ** 2));
     }
-    expect(Math.sqrt(scores.reduce((a, b) => a + b) / scores.length)).toBeCloseTo(1, 0.4);
+    expect(Math.abs(Math.sqrt(scores.reduce((a, b) => a + b) / scores.length) - 1)).toBeLessThan(0.2);
   });
 });
 
