@@ -129,5 +129,5 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
   if (plan.keepsFrames) requireRoomForFrames(plan);
   const gauges = method.kind === 'solver' ? undefined : method.gauges?.(plan.options, problem, plan.bases);
   if (!job.observables && !gauges) return plan;
-  return { ...plan, observables: buildObservables(job.observables ?? [], problem, method, gauges) };
+  return { ...plan, observables: buildObservables(job.observables ?? [], problem, plan, gauges) };
 }

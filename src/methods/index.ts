@@ -7,6 +7,7 @@ import { redfield } from './master-equations/redfield.ts';
 import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
 import { ehrenfest } from './mean-field/ehrenfest.ts';
 import { gammaSqc } from './mean-field/gamma-sqc.ts';
+import { pldm } from './mean-field/pldm.ts';
 import { spinLsc } from './mean-field/spin-lsc.ts';
 import { sqc } from './mean-field/sqc.ts';
 import type { Method } from './method.ts';
@@ -18,6 +19,7 @@ export const methods: readonly Method[] = [
   spinLsc,
   sqc,
   gammaSqc,
+  pldm,
   msMash,
   qtsh,
   augmentedEhrenfest,

@@ -1,5 +1,6 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { alkaliHalide } from './alkali-halide.ts';
+import { donorAcceptor } from './donor-acceptor.ts';
 import { doubleWell } from './double-well/index.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
@@ -21,6 +22,7 @@ export const models: readonly MatterDefinition[] = [
   tully3,
   ...martensModels,
   spinBoson,
+  donorAcceptor,
   doubleWell,
   pcet,
   frenkel,

@@ -66,6 +66,7 @@ export const CASES = {
   'martens-constant': example('martens-constant', ['unmoved geometry', 'handles']),
   'alkali-halide': placed('alkali-halide', 8),
   'double-well': example('vibrational-polaritons'),
+  'donor-acceptor': example('donor-acceptor'),
   module: example('own-model'),
   table: example('own-table'),
   ...named(served, 'subprocess', 'zeromq', 'file-drop'),
