@@ -24,9 +24,10 @@ const hydride = moleculeOf(['Li', 'H'], [0, 0, 0, 0, 0, 3]);
 function startFrom(text, { state = 'S1', ...keys } = {}) {
   const file = join(temporaryFolder({ starts: text }), 'starts');
   const initial = { state, nuclei: { samples: { file, ...keys } } };
-  return withJob({ initial }, { source: springSource(hydride) }, ({ job, matter }) =>
-    buildStart(job.initial, buildSystem(job, matter)),
-  );
+  return withJob({ initial }, { source: springSource(hydride) }, ({ job, matter }) => {
+    const system = buildSystem(job, matter);
+    return { system, ...buildStart(job.initial, system) };
+  });
 }
 
 const frame = (comment, li = '', h = '') => `2\n${comment}\nLi 0 0 0 ${li}\nH 0 0 1.6 ${h}\n`;
