@@ -1,6 +1,7 @@
 import { buildPlan } from '../job/build.ts';
 import { resolveJob } from '../job/resolved.ts';
 import { stepBefore, totalSteps } from '../methods/time-grid.ts';
+import { requireSoundEnsembles, whyUnshardable } from '../run/ensemble/coupled.ts';
 import { dipoleSupplyInUse, secondsPerStep } from '../run/estimate.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 import { verifyMatter } from './verify-matter.ts';
@@ -30,14 +31,18 @@ export interface JobCheck {
 export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck> {
   return withJob(given, options, ({ job, matter }) => {
     const plan = buildPlan(job, matter);
+    requireSoundEnsembles(plan);
     const { method, trajectories, problem } = plan;
     const supply = method.kind === 'solver' ? undefined : dipoleSupplyInUse({ ...plan, method });
     const notes = [...(matter.notes ?? []), ...(supply ? [supply.note] : []), ...verifyMatter(plan)];
     if (job.dipoleDerivatives && !supply) notes.push(NO_DISPLACEMENTS);
+    const unshardable = whyUnshardable(plan);
+    if (unshardable) notes.push(unshardable);
     const check = { job: resolveJob(job, plan), notes, warnings: job.context.warnings };
     if (method.kind === 'solver') return check;
     const steps = totalSteps(problem.time);
-    const cpuSeconds = matter.external ? undefined : secondsPerStep({ ...plan, method }) * steps * trajectories;
+    const seconds = matter.external ? undefined : secondsPerStep({ ...plan, method });
+    const cpuSeconds = seconds && seconds * steps * trajectories;
     const step = stepBefore(problem.time, 1);
     const calls = (steps + 1 + (supply?.calls(steps) ?? 0)) * (problem.system.molecules?.count ?? 1) * trajectories;
     return { ...check, cost: { step, stepsPerTrajectory: steps, calls, cpuSeconds } };

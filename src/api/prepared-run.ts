@@ -8,6 +8,7 @@ import { buildPlan } from '../job/build.ts';
 import type { Written } from '../job/document.ts';
 import { identityOf, physicsOf } from '../job/physics.ts';
 import { formatJob, inputCopies, resolveJob } from '../job/resolved.ts';
+import { requireSoundEnsembles } from '../run/ensemble/coupled.ts';
 import type { Plan, Shard } from '../run/plan.ts';
 import { FORMAT_VERSION, type Results } from '../run/results.ts';
 import { runPlan } from '../run/run.ts';
@@ -60,6 +61,7 @@ export async function withPreparedRun<Value>(
   return withJob(given, { ...options, workers, scratch: folder && resolve(folder, 'scratch') }, (opened) => {
     const { job, matter, scratch } = opened;
     const plan = buildPlan(job, matter);
+    requireSoundEnsembles(plan);
     const resolved = resolveJob(job, plan);
     const filename = packagePath('dist', 'src', 'job', 'worker.js');
     const recipe = options.matter ? undefined : { filename, workerData: { job: resolved, scratch } };

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import { CHANGEABLE, findChange } from '../job/physics.ts';
 import { endsOnGrid, timeGrid } from '../methods/time-grid.ts';
+import { couplingOf } from '../run/ensemble/coupled.ts';
 import type { Results } from '../run/results.ts';
 import { isStepwise } from '../run/run.ts';
 import { withLock } from '../run/storage/lock.ts';
@@ -26,6 +27,11 @@ export function extendedManifest(was: Manifest, run: PreparedRun): Manifest {
     const remedy = `Start a new run. These alone may change: ${CHANGEABLE.join(', ')}.`;
     throw new InputError(`the run ${before}, and a change would alter its physics. ${remedy}`, change.key);
   }
+  const coupled = couplingOf(run.plan) !== undefined;
+  if (coupled && now.trajectories !== was.trajectories) {
+    const cause = `the run has ${was.trajectories}, which are coupled, so another number would change every one of them.`;
+    throw new InputError(`${cause} Start a new run.`, ['trajectories']);
+  }
   if (now.trajectories < was.trajectories)
     throw new InputError(`the run has ${was.trajectories}, and can only gain more.`, ['trajectories']);
   const { time } = run.plan.problem;
@@ -35,7 +41,7 @@ export function extendedManifest(was: Manifest, run: PreparedRun): Manifest {
     throw new InputError(`the run ends at ${oldEnd}, and can only be made longer.`, ['time', 'end']);
   if (
     now.end > was.end * (1 + 1e-12) &&
-    isStepwise(run.plan) &&
+    (coupled || isStepwise(run.plan)) &&
     !endsOnGrid(timeGrid(time.step, time.interval, was.end))
   ) {
     const cause = `the run's last interval was cut short to end at ${oldEnd}, so it cannot be made longer.`;

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { whyUnshardable } from '../run/ensemble/coupled.ts';
 import { type Shard, WHOLE } from '../run/plan.ts';
 import type { Results } from '../run/results.ts';
 import { withLock } from '../run/storage/lock.ts';
@@ -29,10 +30,11 @@ function readShard(written: string | undefined): Shard {
   );
 }
 
-function requireShardable({ plan: { method, trajectories } }: PreparedRun, { count }: Shard): void {
+function requireShardable({ plan }: PreparedRun, { count }: Shard): void {
   if (count === 1) return;
-  if (method.kind !== 'trajectories')
-    throw new InputError(`${method.name} has no independent trajectories to share out. Run it whole.`, ['method']);
+  const cause = whyUnshardable(plan);
+  if (cause) throw new InputError(`${cause} Run it whole.`, ['method']);
+  const { trajectories } = plan;
   if (count > trajectories)
     throw new InputError(`${count} shards are more than its ${trajectories} trajectories. Use fewer.`, [
       'trajectories',

@@ -14,6 +14,7 @@ import {
   shardFolder,
   writeSubmission,
 } from '../cluster/submission.ts';
+import { whyUnshardable } from '../run/ensemble/coupled.ts';
 import { type Plan, WHOLE } from '../run/plan.ts';
 import { isStepwise } from '../run/run.ts';
 import { replaceFile } from '../run/storage/files.ts';
@@ -52,8 +53,12 @@ export interface Submitted {
 
 function countShards(plan: Plan, { shards, cpus = 1 }: SubmitOptions): number {
   const { method, trajectories } = plan;
-  if (method.kind !== 'trajectories')
-    throw new InputError(`${method.name} has no independent trajectories to share out. Use \`run\`.`, ['method']);
+  const cause = whyUnshardable(plan);
+  if (method.kind === 'solver') throw new InputError(`${cause} Use \`run\`.`, ['method']);
+  if (cause) {
+    if ((shards ?? 1) === 1) return 1;
+    throw new InputError(`${cause} Leave out --shards, and give its one task more cores with --cpus.`, ['method']);
+  }
   const count = shards ?? Math.min(Math.ceil(trajectories / cpus), isStepwise(plan) ? 100 : 10);
   if (count <= trajectories) return count;
   throw new InputError(`there are only ${trajectories} for ${count} shards. Use fewer shards.`, ['trajectories']);

@@ -1,7 +1,7 @@
 import { SourceError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import { ELECTRONVOLT } from '../math/units.ts';
-import { conservesEnergy, type TrajectoryContext, type TrajectoryMethod } from '../methods/method.ts';
+import { conservesEnergy, type SamplingMethod, type TrajectoryContext } from '../methods/method.ts';
 import type { Plan, Safeguards } from './plan.ts';
 
 const MOLECULAR_LIMIT = 0.1 * ELECTRONVOLT;
@@ -10,6 +10,12 @@ const KINETIC_SHARE = 0.1;
 
 const [FIRST, DRIFT, KINETIC] = [0, 1, 2];
 
+/** Means over the members of a coupled ensemble. */
+export interface Energies {
+  readonly total: number;
+  readonly kinetic: number;
+}
+
 /** Follows one trajectory's total energy from output to output. */
 export class EnergyWatch {
   private readonly context: TrajectoryContext;
@@ -17,7 +23,7 @@ export class EnergyWatch {
   private readonly limit: number | undefined;
   private readonly action: Safeguards['energyDrift']['action'];
 
-  constructor({ method, options, problem, safeguards }: Plan<TrajectoryMethod>, context: TrajectoryContext) {
+  constructor({ method, options, problem, safeguards }: Plan<SamplingMethod>, context: TrajectoryContext) {
     const { limit, action } = safeguards.energyDrift;
     this.context = context;
     this.seen = context.store.floats('energyDrift', 3);

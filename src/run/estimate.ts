@@ -1,13 +1,17 @@
+import { SourceError } from '../base/errors.ts';
 import type { DipoleSupply } from '../electronic/dipole-supply.ts';
-import type { TrajectoryMethod } from '../methods/method.ts';
+import type { Coupling } from '../methods/coupled/coupling.ts';
+import type { SamplingMethod, TrajectoryMethod } from '../methods/method.ts';
 import { timeGrid, totalSteps } from '../methods/time-grid.ts';
-import { Lane } from './lane.ts';
+import { Cohort } from './ensemble/cohort.ts';
+import { couplingOf } from './ensemble/coupled.ts';
+import { finish, Lane } from './lane.ts';
 import type { Plan } from './plan.ts';
 
 const TRIAL_MILLISECONDS = 300;
 
 /** Times ever longer pieces of the run. The quickest counts, since the first ones pay for compiling. */
-export function secondsPerStep(plan: Plan<TrajectoryMethod>): number {
+function secondsPerIndependentStep(plan: Plan<TrajectoryMethod>): number {
   const { step, stepsPerOutput, end } = plan.problem.time;
   let quickest = Number.POSITIVE_INFINITY;
   let deadline = Number.POSITIVE_INFINITY;
@@ -24,12 +28,39 @@ export function secondsPerStep(plan: Plan<TrajectoryMethod>): number {
   return quickest;
 }
 
+/** From the first steps of a whole ensemble, since its size sets the cost. Undefined if they fail. */
+function secondsPerCoupledStep(plan: Plan<SamplingMethod>, coupling: Coupling): number | undefined {
+  const cohort = new Cohort(plan, coupling);
+  try {
+    finish(cohort.start(0));
+    let quickest = Number.POSITIVE_INFINITY;
+    const deadline = performance.now() + TRIAL_MILLISECONDS;
+    for (let began = performance.now(); !cohort.leader.finished && began < deadline; began = performance.now()) {
+      finish(cohort.advance(1));
+      quickest = Math.min(quickest, performance.now() - began);
+    }
+    return quickest / (1000 * cohort.members.length);
+  } catch (error) {
+    if (error instanceof SourceError) return undefined;
+    throw error;
+  } finally {
+    cohort.dispose();
+  }
+}
+
+/** For each trajectory. */
+export function secondsPerStep(plan: Plan<SamplingMethod>): number | undefined {
+  const coupling = couplingOf(plan);
+  return coupling ? secondsPerCoupledStep(plan, coupling) : secondsPerIndependentStep(plan as Plan<TrajectoryMethod>);
+}
+
 /** The supply of dipole derivatives, unless the method never draws on it: a laser need not push the nuclei. */
-export function dipoleSupplyInUse(plan: Plan<TrajectoryMethod>): DipoleSupply | undefined {
+export function dipoleSupplyInUse(plan: Plan<SamplingMethod>): DipoleSupply | undefined {
   const { matter, laser, dressing } = plan.problem.system;
   if (!matter.dipoleSupply || !laser || dressing) return matter.dipoleSupply;
-  const lane = new Lane(plan);
-  const pushes = lane.context.frame.drive?.pushesNuclei;
-  lane.dispose();
+  const coupling = couplingOf(plan);
+  const made = coupling ? new Cohort(plan, coupling) : new Lane(plan as Plan<TrajectoryMethod>);
+  const pushes = (made instanceof Cohort ? made.leader : made).context.frame.drive?.pushesNuclei;
+  made.dispose();
   return pushes ? matter.dipoleSupply : undefined;
 }

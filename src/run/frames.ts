@@ -1,8 +1,8 @@
 // The frames of a trajectory, for `output.hdf5`. A frame is one row of numbers, made of the fields below.
 import { combination } from '../math/rigid.ts';
 import type { TrajectoryContext } from '../methods/method.ts';
-import type { Lane } from './lane.ts';
 import { layoutOf, type Plan } from './plan.ts';
+import type { Recorder } from './recorder.ts';
 
 /** They are held in memory and in checkpoints until the run ends. */
 export const MOST_FRAME_NUMBERS = 5e7;
@@ -32,7 +32,7 @@ function surfaceEnergies({ nuclei, frame }: TrajectoryContext): Float64Array {
 }
 
 /** Writes the frame of the output time whose populations the lane has just recorded. */
-export function recordFrame({ context, trajectory, record, rows, layout }: Lane, frames: Float64Array): void {
+export function recordFrame({ context, trajectory, record, rows, layout }: Recorder, frames: Float64Array): void {
   const { nuclei } = context;
   const total = trajectory.energy();
   const surfaces = (trajectory.beads ?? [{ context }]).map((bead) => surfaceEnergies(bead.context));

@@ -1,144 +1,22 @@
-import { messageOf, SourceError } from '../base/errors.ts';
-import { Inbox } from '../electronic/inbox.ts';
-import { Journal } from '../electronic/journal.ts';
-import { Store } from '../electronic/store.ts';
-import { Random } from '../math/random.ts';
-import type { Snapshot, Steps, Trajectory, TrajectoryContext, TrajectoryMethod } from '../methods/method.ts';
-import { Nuclei } from '../methods/nuclei.ts';
-import { outputTime, stepBefore, stepsBefore } from '../methods/time-grid.ts';
-import { snapshotOf } from '../observables/snapshot.ts';
-import { EnergyWatch } from './energy-watch.ts';
-import { frameWidth, recordFrame } from './frames.ts';
-import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
-import { type Layout, layoutOf, type Plan } from './plan.ts';
+import type { Steps, Trajectory, TrajectoryMethod } from '../methods/method.ts';
+import type { Failure } from './outcome.ts';
+import type { Plan } from './plan.ts';
+import { Recorder, trajectoryContext } from './recorder.ts';
 
 /** A model's trajectory looks at the time after this many steps. */
 const STRIDE = 256;
 
-/** Runs trajectories one after another, in memory that is set up once. */
-export class Lane {
-  readonly plan: Plan<TrajectoryMethod>;
-  readonly layout: Layout;
-  readonly context: TrajectoryContext;
-  readonly trajectory: Trajectory;
-  readonly record: Float64Array;
-  /** The output times recorded so far. */
-  rows = 0;
-  /** The steps taken since the last of them. */
-  steps = 0;
-  private index = 0;
-  private readonly initialState: { readonly basis: number; state: number };
-  private readonly energy: EnergyWatch;
-  private readonly populations: Float64Array;
-  private readonly observing: { readonly snapshot: Snapshot; readonly record: Float64Array } | undefined;
-  private readonly frames: Float64Array | undefined;
-
+/** Runs independent trajectories one after another, in memory that is set up once. */
+export class Lane extends Recorder<Trajectory> {
   constructor(plan: Plan<TrajectoryMethod>) {
-    const { system, initialState } = plan.problem;
-    const store = new Store();
-    const journal = new Journal();
-    const shared = { store, journal, inbox: new Inbox(), random: new Random(store.integers('random', 4)) };
-    this.plan = plan;
-    this.initialState = { ...initialState };
-    this.layout = layoutOf(plan);
-    this.context = {
-      ...shared,
-      system,
-      initialState: this.initialState,
-      initialNuclei: plan.problem.initialNuclei,
-      clock: journal.clock,
-      nuclei: new Nuclei(system.coordinates, store, shared.random),
-      frame: system.frame({ ...shared, store: store.within('frame') }),
-    };
-    this.trajectory = plan.method.trajectory(plan.options, this.context);
-    this.record = new Float64Array(this.layout.cells);
-    this.energy = new EnergyWatch(plan, this.context);
-    this.populations = store.scratch(system.size);
-    this.observing = plan.observables && {
-      snapshot: snapshotOf(this.trajectory, this.context),
-      record: new Float64Array(plan.observables.cells),
-    };
-    this.frames = plan.keepsFrames ? new Float64Array(this.layout.rows * frameWidth(plan)) : undefined;
+    const context = trajectoryContext(plan.problem);
+    super(plan, context, plan.method.trajectory(plan.options, context));
   }
 
-  /** Forgets the last trajectory. */
-  clear(index: number): void {
-    this.index = index;
-    this.rows = 0;
-    this.steps = 0;
-    this.context.store.clear();
-    this.context.journal.clear();
-  }
-
-  /** Samples trajectory `index`, from the seed and the index alone, and takes it to its first output. */
+  /** Samples trajectory `index`, and takes it to its first output. */
   start(index: number): Steps {
-    const { random, nuclei } = this.context;
-    this.clear(index);
-    random.seed(this.plan.seed, index);
-    const { initialNuclei, initialState } = this.plan.problem;
-    initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
-    this.initialState.state =
-      initialNuclei.stateAt?.(nuclei.position) ?? initialNuclei.stateOf?.(index) ?? initialState.state;
+    this.sample(index);
     return this.trajectory.start();
-  }
-
-  /** Records the next output time, which the trajectory must have reached. */
-  observe(): void {
-    const { trajectory, energy, populations, record, layout } = this;
-    const total = trajectory.energy();
-    let check = total;
-    for (let g = 0; g < layout.groups.length; g++) {
-      trajectory.populations(this.plan.bases[g], populations);
-      const { offset, labels, columns } = layout.groups[g];
-      const at = this.rows * layout.width + offset;
-      if (columns) record.fill(0, at, at + labels.length);
-      for (let i = 0; i < populations.length; i++) {
-        if (columns) record[at + columns[i]] += populations[i];
-        else record[at + i] = populations[i];
-        check += populations[i] * populations[i];
-      }
-    }
-    if (!Number.isFinite(check)) {
-      throw new SourceError('output', 'The energy or the populations are no longer finite. Take a shorter time step.');
-    }
-    energy.see(total, this.rows === 0, trajectory.kineticEnergy?.());
-    if (this.observing) layout.observables?.read(this.rows, this.observing.snapshot, this.observing.record);
-    if (this.frames) recordFrame(this, this.frames);
-    if (++this.rows === layout.rows && layout.channels.length > 0) this.observeChannels();
-  }
-
-  private observeChannels(): void {
-    const { trajectory, populations, record, layout } = this;
-    const { system, nuclei } = this.context;
-    if (trajectory.surfaces) trajectory.surfaces(system.adiabatic, populations);
-    else trajectory.populations(system.adiabatic, populations);
-    const first = layout.rows * layout.width;
-    const photonStates = system.size / layout.channels.length;
-    record.fill(0, first);
-    for (let i = 0; i < system.size; i++) {
-      record[first + 2 * Math.floor(i / photonStates) + (nuclei.position[0] > 0 ? 0 : 1)] += populations[i];
-    }
-  }
-
-  get finished(): boolean {
-    return this.rows === this.layout.rows;
-  }
-
-  /** Sets the clock for up to `most` steps, stopping at the next output, each taken in `parts`. Returns how many. */
-  schedule(most: number, parts = 1): number {
-    const { time } = this.plan.problem;
-    const steps = Math.min(most, stepsBefore(time, this.rows) - this.steps);
-    const dt = stepBefore(time, this.rows) / parts;
-    this.context.clock.schedule(outputTime(time, this.rows - 1), steps * parts, dt, this.steps * parts);
-    return steps;
-  }
-
-  /** Counts steps as taken. If they reach an output, it records that and returns true. */
-  arrive(steps: number): boolean {
-    const reached = this.steps + steps === stepsBefore(this.plan.problem.time, this.rows);
-    if (reached) this.observe();
-    this.steps = reached ? 0 : this.steps + steps;
-    return reached;
   }
 
   /**
@@ -167,81 +45,8 @@ export class Lane {
       return this.failure(error);
     }
   }
-
-  /** The trajectory between two steps. The wavefunctions are promises if the source is an outside one. */
-  save(): Omit<SavedTrajectory, 'wavefunctions'> & { wavefunctions: (Uint8Array | Promise<Uint8Array> | null)[] } {
-    const { store, journal, inbox } = this.context;
-    const { index, rows, steps, record, layout } = this;
-    return {
-      index,
-      rows,
-      steps,
-      arrays: store.save(),
-      wavefunctions: inbox.slots.map(({ source, handle }) =>
-        handle === undefined ? null : source.exportHandle(handle),
-      ),
-      populations: record.slice(0, rows * layout.width),
-      channels: record.slice(layout.rows * layout.width),
-      ...(this.observing && { observed: this.observing.record.slice() }),
-      ...(this.frames && { frames: this.framesSoFar(this.frames) }),
-      drift: this.energy.drift,
-      entries: withEvaluations(structuredClone(journal.entries), journal.evaluations),
-    };
-  }
-
-  /** Takes up a saved trajectory. The caller must settle the inbox if this returns true. */
-  restore(saved: SavedTrajectory): boolean {
-    const { store, journal, inbox } = this.context;
-    ({ index: this.index, rows: this.rows, steps: this.steps } = saved);
-    store.restore(saved.arrays);
-    journal.clear();
-    journal.entries = structuredClone(saved.entries);
-    this.record.set(saved.populations);
-    this.record.set(saved.channels, this.layout.rows * this.layout.width);
-    if (saved.observed) this.observing?.record.set(saved.observed);
-    if (saved.frames) this.frames?.set(saved.frames);
-    const waits = inbox.slots.map((slot, k) => {
-      const bytes = saved.wavefunctions[k];
-      return bytes !== null && inbox.expect(slot.source.importHandle(bytes), (handle) => inbox.hold(slot, handle));
-    });
-    return waits.includes(true);
-  }
-
-  /** Only a failed calculation is one trajectory's own affair; any other error is a fault of the whole run. */
-  failure(error: unknown): Failure {
-    if (!(error instanceof SourceError) || error.kind === 'unavailable') throw error;
-    const { clock, nuclei } = this.context;
-    const { kind, files } = error;
-    return { time: clock.time, kind, message: messageOf(error), position: nuclei.position.slice(), files };
-  }
-
-  /** Ends the trajectory. The record is this lane's own, and the next trajectory overwrites it. */
-  outcome(failure?: Failure): Outcome {
-    const { journal, inbox } = this.context;
-    inbox.releaseAll();
-    const { index, record, rows } = this;
-    return {
-      index,
-      record,
-      rows,
-      drift: this.energy.drift,
-      entries: withEvaluations(journal.entries, journal.evaluations),
-      failure,
-      observed: this.observing?.record,
-      frames: this.frames && this.framesSoFar(this.frames),
-    };
-  }
-
-  private framesSoFar(frames: Float64Array): Float64Array {
-    return frames.slice(0, (this.rows * frames.length) / this.layout.rows);
-  }
-
-  dispose(): void {
-    this.context.inbox.releaseAll();
-    this.context.store.workspace.dispose();
-  }
 }
 
-function finish(steps: Steps): void {
+export function finish(steps: Steps): void {
   if (!steps.next().done) throw new Error('A source that answers with promises must be declared external.');
 }

@@ -3,9 +3,10 @@ import { constants, copyFileSync, mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
+import { couplingOf } from './ensemble/coupled.ts';
 import type { Home } from './ensemble/ensemble.ts';
 import { absorbLedger, newLedger, readLedger, writeLedger } from './ensemble/ledger.ts';
-import { readTrajectory, TRAJECTORIES } from './ensemble/trajectory-files.ts';
+import { readEnsemble, readTrajectory, TRAJECTORIES, type TrajectoryFile } from './ensemble/trajectory-files.ts';
 import { layoutOf, type Plan, shareOf, WHOLE } from './plan.ts';
 import { isStepwise } from './run.ts';
 import { writeFailure } from './storage/files.ts';
@@ -65,15 +66,16 @@ function copyTrajectories(from: string, to: string): void {
 
 /** Reads and checks all that the shards have saved, and returns the action that writes it into the whole run's folder. */
 export function gatherShards(shards: readonly ShardFolder[], plan: Plan): (home: Home) => void {
-  if (isStepwise(plan)) {
+  const coupling = couplingOf(plan);
+  if (coupling || isStepwise(plan)) {
     const { rows } = layoutOf(plan);
     for (const part of shards) {
-      const indices = range(shareOf(plan.trajectories, part.shard)).map((k) => part.shard.index + k * part.shard.count);
-      const done = indices.filter((index) => {
-        const saved = readTrajectory(part, index);
-        return saved?.failure || saved?.rows === rows;
-      });
-      requireFinished(part, plan, done.length);
+      const { index, count } = part.shard;
+      const ended = (saved?: TrajectoryFile): boolean => Boolean(saved?.failure) || saved?.rows === rows;
+      const ends = coupling
+        ? range(coupling.ensembles).flatMap((number) => readEnsemble(part, number)?.members.map(ended) ?? [])
+        : range(shareOf(plan.trajectories, part.shard)).map((k) => ended(readTrajectory(part, index + k * count)));
+      requireFinished(part, plan, ends.filter(Boolean).length);
     }
     return ({ folder }) => {
       for (const part of shards) copyTrajectories(part.folder, folder);

@@ -1,9 +1,11 @@
 import { messageOf, RunStopped } from '../base/errors.ts';
 import { version } from '../base/package.ts';
-import type { TrajectoryMethod } from '../methods/method.ts';
+import type { SamplingMethod, TrajectoryMethod } from '../methods/method.ts';
 import { average, describeFailures } from './averages.ts';
 import { BatchedEnsemble, type WorkerRecipe } from './ensemble/batches.ts';
+import { couplingOf } from './ensemble/coupled.ts';
 import type { Conditions, Ensemble, Supervision } from './ensemble/ensemble.ts';
+import { LockstepEnsemble } from './ensemble/lockstep.ts';
 import { StepwiseEnsemble } from './ensemble/stepwise.ts';
 import { type Plan, shareOf } from './plan.ts';
 import { type Findings, FORMAT_VERSION, type Results } from './results.ts';
@@ -35,11 +37,18 @@ interface Work {
   run(supervision: Supervision): Promise<Findings>;
 }
 
-function ensembleWork(plan: Plan<TrajectoryMethod>, execution: Execution): Work {
-  const { home, shard, recipe } = execution;
-  const ensemble: Ensemble = isStepwise(plan)
-    ? new StepwiseEnsemble(plan, execution)
-    : new BatchedEnsemble(plan, execution, recipe);
+function ensembleOf(plan: Plan<SamplingMethod>, execution: Execution): Ensemble {
+  const coupling = couplingOf(plan);
+  if (coupling) return new LockstepEnsemble(plan, coupling, execution);
+  const independent = plan as Plan<TrajectoryMethod>;
+  return isStepwise(plan)
+    ? new StepwiseEnsemble(independent, execution)
+    : new BatchedEnsemble(independent, execution, execution.recipe);
+}
+
+function ensembleWork(plan: Plan<SamplingMethod>, execution: Execution): Work {
+  const { home, shard } = execution;
+  const ensemble = ensembleOf(plan, execution);
   const { tally } = ensemble;
   const total = shareOf(plan.trajectories, shard);
   return {
@@ -56,9 +65,11 @@ function ensembleWork(plan: Plan<TrajectoryMethod>, execution: Execution): Work 
         const cut = tally.failed.flatMap(({ index, frames }) => (frames ? { index, values: frames } : []));
         if (home && plan.keepsFrames && total > 0)
           await writeFrames(home.folder, plan, [...(tally.frames ?? []), ...cut]);
-        return average(plan, tally);
+        const findings = average(plan, tally);
+        return ensemble.revise?.(findings) ?? findings;
       }
-      const stopped = `Stopped with ${tally.finished} of ${total} trajectories finished.`;
+      const cause = ensemble.obstacle ? `${ensemble.obstacle} ` : '';
+      const stopped = `${cause}Stopped with ${tally.finished} of ${total} trajectories finished.`;
       if (!home) throw new RunStopped(stopped);
       writePartial(home.folder, average(plan, tally, ensemble.unfinished()).populations);
       throw new RunStopped(`${stopped} All is saved.`);

@@ -2,9 +2,10 @@
 import { describe, expect, it } from 'vitest';
 import { methods } from '../../src/methods/index.ts';
 import { awkward } from '../support/awkward-source.ts';
+import { coupledMethods, planOrSkip } from '../support/coupled.ts';
 import { cavityJob, fromPacket, matterOf, populationGap, run, tullyJob } from '../support/jobs.ts';
 
-const names = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name);
+const independent = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => ({ name }));
 const polaritonStart = { ...cavityJob, initial: { ...cavityJob.initial, state: 'P2' } };
 
 describe.each([
@@ -12,10 +13,11 @@ describe.each([
   ['a cavity', cavityJob],
   ['a polariton', polaritonStart],
 ])('through the awkward source, on %s', (_, base) => {
-  it.each(names)('%s gives what it gives on the model itself', async (method) => {
-    const job = { ...base, method: fromPacket(method) };
+  it.for([...independent, ...coupledMethods])('$name gives what it gives on the model', async (method, context) => {
+    const job = { ...base, method: coupledMethods.includes(method) ? method : fromPacket(method.name) };
     const matter = await matterOf(job.system);
     const source = awkward(matter);
+    if (coupledMethods.includes(method)) planOrSkip(context, job, source);
     const [direct, awkwardly] = [await run(job, matter), await run(job, source, { workers: 3 })];
     expect(populationGap(direct, awkwardly)).toBeLessThan(1e-10);
     expect(awkwardly.summary.hops).toEqual(direct.summary.hops);

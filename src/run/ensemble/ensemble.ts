@@ -1,5 +1,6 @@
 import type { Outcome } from '../outcome.ts';
 import type { Shard } from '../plan.ts';
+import type { Findings } from '../results.ts';
 import type { Tally } from '../tally.ts';
 
 /** Where a run keeps its checkpoints. */
@@ -33,4 +34,8 @@ export interface Ensemble {
   run(supervision: Supervision): Promise<void>;
   /** The trajectories that were stopped midway. */
   unfinished(): Outcome[];
+  /** Why the run stopped early, if that was not for the signal. */
+  readonly obstacle?: string | undefined;
+  /** Corrects findings that took the trajectories for independent. */
+  revise?(findings: Findings): Findings;
 }

@@ -1,4 +1,7 @@
-import type { FailureKind } from '../../base/errors.ts';
+import { type FailureKind, SourceError } from '../../base/errors.ts';
+import { Mark } from '../../electronic/mark.ts';
+import type { Failure } from '../outcome.ts';
+import type { Recorder } from '../recorder.ts';
 
 /** How a step is taken. */
 export interface Attempt {
@@ -8,7 +11,7 @@ export interface Attempt {
   readonly parts: number;
 }
 
-export const FIRST_ATTEMPT: Attempt = { cold: false, parts: 1 };
+const FIRST_ATTEMPT: Attempt = { cold: false, parts: 1 };
 
 /** What to try after an attempt has failed in this way, if anything might help. */
 export function nextAttempt(kind: FailureKind, last: Attempt, failures: number, atStart: boolean): Attempt | undefined {
@@ -23,7 +26,61 @@ export function nextAttempt(kind: FailureKind, last: Attempt, failures: number, 
 }
 
 /** The warning for a step that worked only once it was changed. */
-export function describeRemedy({ cold, parts }: Attempt, cause: string): string {
+function describeRemedy({ cold, parts }: Attempt, cause: string): string {
   const guess = cold ? ', from a fresh guess. Check that the orbitals kept their character' : '';
   return `A step failed and was taken again in ${parts} parts${guess}. The cause: ${cause}`;
+}
+
+/** Rejects when the signal comes, so that a calculation of hours need not be waited for. */
+export function unlessStopped<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(signal.reason);
+    signal.addEventListener('abort', stop);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+    if (signal.aborted) stop();
+  });
+}
+
+/** One step, or the start, of the trajectories that take it together. */
+export interface RetriedStep {
+  take(attempt: Attempt): Promise<void>;
+  /** The trajectory whose calculation failed last. */
+  culprit(): Recorder;
+  /** Puts back what is held outside the trajectories. */
+  undo?(): void;
+}
+
+/** Tries a step as often as the plan allows. However that fails, the trajectories are left as they were before. */
+export async function withRetries(
+  trajectories: readonly Recorder[],
+  signal: AbortSignal,
+  step: RetriedStep,
+): Promise<Failure | undefined> {
+  const [{ rows, steps, plan }] = trajectories;
+  const marks = trajectories.map(({ context }) => new Mark(context));
+  try {
+    for (let attempt = FIRST_ATTEMPT, failures = 0, cause = ''; ; ) {
+      try {
+        signal.throwIfAborted();
+        await step.take(attempt);
+        const kind = attempt.cold ? 'freshGuess' : 'shorterStep';
+        if (attempt !== FIRST_ATTEMPT) step.culprit().context.journal.warn(kind, describeRemedy(attempt, cause));
+        return undefined;
+      } catch (error) {
+        const local = error instanceof SourceError && error.kind !== 'unavailable' && !signal.aborted;
+        const failure = local ? step.culprit().failure(error) : undefined;
+        for (const mark of marks) mark.rewind();
+        for (const trajectory of trajectories) Object.assign(trajectory, { rows, steps });
+        step.undo?.();
+        if (!failure) throw error;
+        const next = nextAttempt(failure.kind, attempt, ++failures, rows === 0);
+        if (!next || failures > plan.safeguards.retries) return failure;
+        step.culprit().context.journal.count('calls', 'retries');
+        [attempt, cause] = [next, failure.message];
+      }
+    }
+  } finally {
+    for (const { context } of trajectories) context.inbox.coldStart = false;
+    for (const mark of marks) mark.drop();
+  }
 }

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import type { SavedTrajectory } from '../outcome.ts';
 import { readCheckpoint } from '../storage/checkpoint.ts';
+import type { SavedCohort } from './cohort.ts';
 import type { Home } from './ensemble.ts';
 
 /** This is part of the checkpoint format. */
@@ -20,10 +21,23 @@ export function checkpointOf(home: Home, index: number): string {
   return `${stemOf(home, index)}.checkpoint`;
 }
 
+/** A coupled ensemble has one checkpoint for all its members. */
+export function ensembleCheckpointOf({ folder }: Home, number: number): string {
+  return join(folder, TRAJECTORIES, `ensemble-${number}.checkpoint`);
+}
+
 export function readTrajectory(
   home: Home,
   index: number,
   onDamage?: (message: string) => void,
 ): TrajectoryFile | undefined {
   return readCheckpoint<TrajectoryFile>(checkpointOf(home, index), home.identity, onDamage);
+}
+
+export function readEnsemble(
+  home: Home,
+  number: number,
+  onDamage?: (message: string) => void,
+): SavedCohort<TrajectoryFile> | undefined {
+  return readCheckpoint(ensembleCheckpointOf(home, number), home.identity, onDamage);
 }

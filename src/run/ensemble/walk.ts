@@ -1,27 +1,15 @@
-import { SourceError } from '../../base/errors.ts';
-import { Mark } from '../../electronic/mark.ts';
 import type { Steps } from '../../methods/method.ts';
 import type { Lane } from '../lane.ts';
 import type { Failure, Outcome } from '../outcome.ts';
 import { dropPrevious, writeCheckpoint } from '../storage/checkpoint.ts';
 import { MoleculeOutput } from '../storage/molecule-output.ts';
 import type { Home } from './ensemble.ts';
-import { type Attempt, describeRemedy, FIRST_ATTEMPT, nextAttempt } from './retries.ts';
+import { type Attempt, unlessStopped, withRetries } from './retries.ts';
 import { checkpointOf, stemOf, type TrajectoryFile } from './trajectory-files.ts';
 
 /** A step that takes this long is always saved. Quicker ones cost less than saving, and are saved together. */
 const DEAR_STEP_MILLISECONDS = 20;
 const CHECKPOINT_MILLISECONDS = 2000;
-
-/** Rejects when the signal comes, so that a calculation of hours need not be waited for. */
-function unlessStopped<Value>(work: Promise<Value>, signal: AbortSignal): Promise<Value> {
-  return new Promise((resolve, reject) => {
-    const stop = (): void => reject(signal.reason);
-    signal.addEventListener('abort', stop);
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
-    if (signal.aborted) stop();
-  });
-}
 
 /** One trajectory on an outside source, taken a step at a time, so that each step can be tried again and saved. */
 export class Walk {
@@ -52,7 +40,10 @@ export class Walk {
       const began = performance.now();
       const { rows } = lane;
       try {
-        failure = await this.stepWithRetries();
+        failure = await withRetries([lane], this.signal, {
+          take: (attempt) => this.step(attempt),
+          culprit: () => lane,
+        });
       } catch (error) {
         if (lane.rows > 0) await this.save();
         throw error;
@@ -69,39 +60,8 @@ export class Walk {
     return lane.outcome(failure);
   }
 
-  /** Takes the next step, or the start. However that fails, the trajectory is left as it was before. */
-  private async stepWithRetries(): Promise<Failure | undefined> {
-    const { lane } = this;
-    const { journal, inbox } = lane.context;
-    const atStart = lane.rows === 0;
-    const mark = new Mark(lane.context);
-    try {
-      for (let attempt = FIRST_ATTEMPT, failures = 0, cause = ''; ; ) {
-        try {
-          await this.step(attempt);
-          if (attempt !== FIRST_ATTEMPT)
-            journal.warn(attempt.cold ? 'freshGuess' : 'shorterStep', describeRemedy(attempt, cause));
-          return undefined;
-        } catch (error) {
-          const local = error instanceof SourceError && error.kind !== 'unavailable' && !this.signal.aborted;
-          const failure = local ? lane.failure(error) : undefined;
-          mark.rewind();
-          if (!failure) throw error;
-          const next = nextAttempt(failure.kind, attempt, ++failures, atStart);
-          if (!next || failures > lane.plan.safeguards.retries) return failure;
-          journal.count('calls', 'retries');
-          [attempt, cause] = [next, failure.message];
-        }
-      }
-    } finally {
-      inbox.coldStart = false;
-      mark.drop();
-    }
-  }
-
   private async step({ cold, parts }: Attempt): Promise<void> {
     const { lane } = this;
-    this.signal.throwIfAborted();
     lane.context.inbox.coldStart = cold;
     if (lane.rows === 0) {
       await this.complete(lane.start(this.index));

@@ -3,8 +3,8 @@ import { InputError } from '../../base/errors.ts';
 import { formatXyzFrame } from '../../formats/extended-xyz.ts';
 import { FEMTOSECOND } from '../../math/units.ts';
 import { outputTime } from '../../methods/time-grid.ts';
-import type { Lane } from '../lane.ts';
 import type { Outcome } from '../outcome.ts';
+import type { Recorder } from '../recorder.ts';
 import { replaceFile, writeFailure } from './files.ts';
 
 const femtoseconds = (time: number): number => Number((time / FEMTOSECOND).toPrecision(12));
@@ -32,7 +32,7 @@ export class MoleculeOutput {
   }
 
   /** Adds the output time that the lane has just recorded. */
-  addFrame({ context: { nuclei, frame }, trajectory, plan, rows, record, layout }: Lane): void {
+  addFrame({ context: { nuclei, frame }, trajectory, plan, rows, record, layout }: Recorder): void {
     const active = trajectory.activeState?.();
     const first = (rows - 1) * layout.width;
     const values = {

@@ -1,0 +1,24 @@
+// The cost of every coupled method, at two sizes of ensemble. Start-up is taken out by differencing two lengths.
+import { methods } from '../../dist/src/methods/index.js';
+import { measure } from '../measure.js';
+
+const STEP = 2;
+
+const job = (method, trajectories, steps) => ({
+  system: { model: 'tully-3' },
+  method,
+  initial: { state: 'S0', nuclei: { gaussian: { position: -9, momentum: 20, sigma: 0.7 } } },
+  time: { step: STEP, end: STEP * steps, output: 20 * STEP },
+  trajectories,
+});
+
+for (const { name } of methods.filter(({ kind }) => kind === 'coupled')) {
+  for (const trajectories of [200, 2000]) {
+    const steps = 400_000 / trajectories;
+    const [short, long] = [20, 20 + steps].map((count) => measure(job(name, trajectories, count)));
+    const cost = (1e6 * (long.cpu - short.cpu)) / (steps * trajectories);
+    console.log(
+      `${name}, ${trajectories} trajectories: ${cost.toFixed(1)} µs a step for each, ${long.megabytes.toFixed(0)} MB`,
+    );
+  }
+}

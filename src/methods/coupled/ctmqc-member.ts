@@ -1,0 +1,148 @@
+import { expand, population, project } from '../../electronic/amplitudes.ts';
+import { kernels } from '../../math/kernels.ts';
+import { EigenstateTracker } from '../hopping/eigenstate-tracker.ts';
+import { wavefunctionMapping } from '../mean-field/ehrenfest.ts';
+import { MeanFieldTrajectory } from '../mean-field/mean-field.ts';
+import type { Steps, TrajectoryContext } from '../method.ts';
+
+/** An Ehrenfest trajectory with accumulated forces, whose step pauses for the quantum momentum. */
+export class CtmqcMember extends MeanFieldTrajectory {
+  readonly position: Float64Array;
+  /** Of the eigenstates, once `arrive` has been called. */
+  readonly shares: Float64Array;
+  /** The time integral of each eigenstate's force (Eq. 17), at [state][coordinate]. */
+  readonly accumulated: Float64Array;
+  /** What the quantum momentum adds to d ln C/dt of each eigenstate. */
+  readonly rates: Float64Array;
+  private readonly threshold: number;
+  private readonly tracker: EigenstateTracker;
+  /** Each eigenstate's force at the last position. */
+  private readonly forces: Float64Array;
+  private readonly carried: Float64Array;
+  private readonly force: Float64Array;
+  private readonly stateDensity: Float64Array;
+  private readonly firstEnergy: Float64Array;
+
+  constructor(context: TrajectoryContext, threshold: number) {
+    super(context, wavefunctionMapping(context));
+    const { store, frame, nuclei } = context;
+    this.position = nuclei.position;
+    this.threshold = threshold;
+    this.tracker = new EigenstateTracker(frame, store);
+    this.shares = store.scratch(frame.size);
+    this.rates = store.scratch(frame.size);
+    this.accumulated = store.floats('accumulatedForces', frame.size * nuclei.size);
+    this.forces = store.floats('stateForces', frame.size * nuclei.size);
+    this.carried = store.scratch(frame.size * nuclei.size);
+    this.force = store.scratch(nuclei.size);
+    this.stateDensity = store.scratch(frame.size ** 2);
+    this.firstEnergy = store.floats('firstEnergy', 1);
+  }
+
+  override *start(): Steps {
+    yield* super.start();
+    this.updateStateForces();
+    this.firstEnergy[0] = this.energy();
+  }
+
+  /** Opens a step. The caller must yield if this returns true. */
+  depart(dt: number): boolean {
+    const { nuclei } = this.context;
+    this.tracker.remember();
+    nuclei.kickAndDrift(dt);
+    return this.step.move(nuclei.position, this.everything);
+  }
+
+  /** Takes the amplitudes and the accumulated forces to the new position, as if there were no quantum momentum. */
+  arrive(dt: number): void {
+    const { accumulated, forces, carried, tracker, shares, projected } = this;
+    const { frame, nuclei } = this.context;
+    const d = nuclei.size;
+    this.propagate(dt);
+    tracker.match();
+    for (let at = 0; at < carried.length; at++) carried[at] = accumulated[at] + 0.5 * dt * forces[at];
+    this.updateStateForces();
+    project(frame.eigenbasis.vectors(), this.amplitudes, projected);
+    for (let l = 0; l < frame.size; l++) {
+      shares[l] = population(projected, l);
+      const from = tracker.ancestor[l] * d;
+      for (let k = 0; k < d; k++) accumulated[l * d + k] = carried[from + k] + 0.5 * dt * forces[l * d + k];
+      this.rates[l] = 0;
+    }
+    this.resetEmptyStates();
+  }
+
+  private updateStateForces(): void {
+    const { frame } = this.context;
+    const { force, forces, stateDensity } = this;
+    const rows = frame.eigenbasis.rows().byteOffset;
+    for (let l = 0; l < frame.size; l++) {
+      kernels.stateDensity(rows + 8 * frame.size * l, stateDensity.byteOffset, frame.size);
+      frame.force(stateDensity, 1, force);
+      for (let k = 0; k < force.length; k++) forces[l * force.length + k] = force[k];
+    }
+  }
+
+  /** Only differences of accumulated forces act. An empty state has no history: it takes the mean of the others. */
+  private resetEmptyStates(): void {
+    const { accumulated, shares, threshold } = this;
+    const d = this.force.length;
+    for (let k = 0; k < d; k++) {
+      let sum = 0;
+      let weight = 0;
+      for (let l = 0; l < shares.length; l++) {
+        if (shares[l] < threshold) continue;
+        sum += shares[l] * accumulated[l * d + k];
+        weight += shares[l];
+      }
+      for (let l = 0; l < shares.length; l++)
+        accumulated[l * d + k] = shares[l] < threshold ? 0 : accumulated[l * d + k] - sum / weight;
+    }
+  }
+
+  /** Closes the step. The last terms of Eqs. 28 and 29 together say that dP = Σ f dρ, which is applied as it stands. */
+  decohere(dt: number, rescale: boolean): void {
+    const { accumulated, shares, rates, projected } = this;
+    const { frame, nuclei } = this.context;
+    const { momentum, size: d } = nuclei;
+    let fastest = Number.NEGATIVE_INFINITY;
+    let norm = 0;
+    for (let l = 0; l < shares.length; l++) if (shares[l] > 0) fastest = Math.max(fastest, rates[l]);
+    for (let l = 0; l < shares.length; l++) {
+      rates[l] = Math.exp(Math.min(0, rates[l] - fastest) * dt);
+      norm += shares[l] * rates[l] * rates[l];
+    }
+    let gain = 0;
+    const energies = frame.eigenbasis.energies();
+    const kinetic = nuclei.kineticEnergy();
+    for (let l = 0; l < shares.length; l++) {
+      const factor = rates[l] / Math.sqrt(norm);
+      projected[2 * l] *= factor;
+      projected[2 * l + 1] *= factor;
+      const change = shares[l] * (factor * factor - 1);
+      gain += change * (energies[l] - energies[0]);
+      for (let k = 0; k < d; k++) momentum[k] += change * accumulated[l * d + k];
+    }
+    if (rescale) this.rescaleTo(kinetic - gain);
+    expand(frame.eigenbasis.vectors(), projected, this.amplitudes);
+    this.updateForce();
+    nuclei.kick(dt);
+  }
+
+  /** Where the nuclei cannot pay, they are left alone, and the energy drifts. */
+  private rescaleTo(kinetic: number): void {
+    const { nuclei } = this.context;
+    const present = nuclei.kineticEnergy();
+    if (kinetic > 0 && present > 0) nuclei.push(nuclei.momentum, Math.sqrt(kinetic / present) - 1);
+  }
+
+  /** The indicator of Eq. 30, summed over pairs of eigenstates; the change of energy; the kinetic energy. */
+  gauge(out: Float64Array): void {
+    const { shares } = this;
+    this.populations(this.context.system.eigenbasis, shares);
+    out[0] = 0;
+    for (let l = 0; l < shares.length; l++) for (let k = 0; k < l; k++) out[0] += shares[k] * shares[l];
+    out[1] = this.energy() - this.firstEnergy[0];
+    out[2] = this.context.nuclei.kineticEnergy();
+  }
+}

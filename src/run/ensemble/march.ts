@@ -1,0 +1,152 @@
+import { setImmediate } from 'node:timers/promises';
+import { SourceError } from '../../base/errors.ts';
+import type { Steps } from '../../methods/method.ts';
+import { finish } from '../lane.ts';
+import type { Failure } from '../outcome.ts';
+import type { Recorder } from '../recorder.ts';
+import { dropPrevious, writeCheckpoint } from '../storage/checkpoint.ts';
+import { MoleculeOutput } from '../storage/molecule-output.ts';
+import type { Cohort, SavedCohort } from './cohort.ts';
+import type { Home } from './ensemble.ts';
+import { type Attempt, unlessStopped, withRetries } from './retries.ts';
+import { ensembleCheckpointOf, stemOf, type TrajectoryFile } from './trajectory-files.ts';
+
+/** The run looks at its signal and shows its progress about this often. */
+const BREATH_MILLISECONDS = 50;
+const LONGEST_STRIDE = 32;
+/** The least time between checkpoints, and the largest share of the time that they may take. */
+const SAVING = { model: { milliseconds: 3000, share: 0.02 }, outside: { milliseconds: 100, share: 0.1 } };
+
+export interface MemberFailure extends Failure {
+  /** Undefined if the fault cannot be laid on one member. */
+  readonly member: number | undefined;
+}
+
+/** One coupled ensemble, taken from its start or its checkpoint to its end. */
+export class March {
+  private readonly cohort: Cohort;
+  private readonly number: number;
+  private readonly home: Home | undefined;
+  private readonly signal: AbortSignal;
+  private readonly outside: boolean;
+  private outputs: MoleculeOutput[] = [];
+  /** The members whose calculations have failed in the present step, the latest last. */
+  private blamed: Recorder[] = [];
+  private saveAfter = 0;
+  /** How many steps of a model are taken at a time. No result depends on it. */
+  private stride = 1;
+
+  constructor(cohort: Cohort, number: number, home: Home | undefined, signal: AbortSignal) {
+    this.cohort = cohort;
+    this.number = number;
+    this.home = home;
+    this.signal = signal;
+    this.outside = Boolean(cohort.leader.plan.problem.system.matter.external);
+    this.scheduleSave(0);
+  }
+
+  /** Goes on to the end, the signal or a failure, which it returns. Unless it throws, the last good step is saved. */
+  async run(saved: SavedCohort<TrajectoryFile> | undefined, onStep: () => void): Promise<MemberFailure | undefined> {
+    const { cohort, home, signal } = this;
+    const { leader, members } = cohort;
+    const { symbols } = leader.plan.problem.system.coordinates;
+    for (const [k, member] of members.entries()) member.clear(this.number * members.length + k);
+    if (home && symbols) {
+      this.outputs = members.map(
+        ({ index }, k) => new MoleculeOutput(stemOf(home, index), symbols, saved?.members[k].xyzBytes ?? 0),
+      );
+    }
+    if (saved) await cohort.restore(saved);
+    let failure: Failure | undefined;
+    for (let breath = 0; !leader.finished && !failure && !signal.aborted; ) {
+      const { rows } = leader;
+      failure = this.outside ? await this.stepOutside() : this.stepAtOnce();
+      if (leader.rows > rows) for (const [k, output] of this.outputs.entries()) output.addFrame(members[k]);
+      if (!failure && performance.now() > this.saveAfter) await this.save();
+      if (!this.outside && performance.now() < breath) continue;
+      onStep();
+      await setImmediate();
+      breath = performance.now() + BREATH_MILLISECONDS;
+    }
+    const culprit = failure && this.blamed.at(-1);
+    for (const [k, output] of this.outputs.entries())
+      output.end({
+        entries: members[k].context.journal.entries,
+        failure: members[k] === culprit ? failure : undefined,
+      });
+    // A model's failed step is not undone, so the checkpoint before it stands.
+    if (this.outside || !failure) await this.save();
+    if (home && leader.finished) dropPrevious(ensembleCheckpointOf(home, this.number));
+    return failure && { ...failure, member: culprit?.index };
+  }
+
+  private next(steps: number, parts = 1): Steps {
+    const { cohort } = this;
+    return cohort.leader.rows === 0 ? cohort.start(this.number) : cohort.advance(steps, parts);
+  }
+
+  private stepAtOnce(): Failure | undefined {
+    try {
+      const began = performance.now();
+      finish(this.next(this.stride));
+      const quick = performance.now() - began < BREATH_MILLISECONDS;
+      this.stride = quick ? Math.min(2 * this.stride, LONGEST_STRIDE) : Math.ceil(this.stride / 2);
+      return undefined;
+    } catch (error) {
+      return this.cohort.leader.failure(error);
+    }
+  }
+
+  private async stepOutside(): Promise<Failure | undefined> {
+    const { cohort, signal } = this;
+    const shared = cohort.store.save();
+    this.blamed = [];
+    try {
+      return await withRetries(cohort.members, signal, {
+        take: (attempt) => this.attempt(attempt),
+        culprit: () => this.blamed.at(-1) ?? cohort.leader,
+        undo: () => cohort.store.restore(shared),
+      });
+    } catch (error) {
+      await this.save();
+      // A signal to the whole job may end the outside program just before we hear of it.
+      if (signal.aborted && (error === signal.reason || error instanceof SourceError)) return undefined;
+      throw error;
+    }
+  }
+
+  private async attempt({ cold, parts }: Attempt): Promise<void> {
+    const { members } = this.cohort;
+    // A fresh guess may find other orbitals, so those who have not failed keep theirs.
+    for (const member of members) member.context.inbox.coldStart = cold && this.blamed.includes(member);
+    for (const steps = this.next(1, parts); !steps.next().done; ) {
+      const settled = await Promise.allSettled(
+        members.map(({ context }) => context.inbox.settle((arrival) => unlessStopped(arrival, this.signal))),
+      );
+      const faults = settled.flatMap((outcome, k) =>
+        outcome.status === 'rejected' ? { member: members[k], error: outcome.reason } : [],
+      );
+      this.blamed.push(...faults.map(({ member }) => member).reverse());
+      if (faults.length > 0) throw faults[0].error;
+    }
+  }
+
+  private scheduleSave(cost: number): void {
+    const { milliseconds, share } = this.outside ? SAVING.outside : SAVING.model;
+    this.saveAfter = performance.now() + Math.max(milliseconds, cost / share);
+  }
+
+  private async save(): Promise<void> {
+    const { home, cohort, outputs } = this;
+    if (!home || cohort.leader.rows === 0) return;
+    const began = performance.now();
+    const { shared, members } = await cohort.save();
+    for (const output of outputs) output.sync();
+    const file: SavedCohort<TrajectoryFile> = {
+      shared,
+      members: members.map((member, k) => ({ ...member, xyzBytes: outputs[k]?.bytes ?? 0 })),
+    };
+    writeCheckpoint(ensembleCheckpointOf(home, this.number), home.identity, file);
+    this.scheduleSave(performance.now() - began);
+  }
+}

@@ -1,0 +1,220 @@
+import { messageOf, SourceError } from '../base/errors.ts';
+import { Inbox } from '../electronic/inbox.ts';
+import { Journal } from '../electronic/journal.ts';
+import { Store } from '../electronic/store.ts';
+import { Random } from '../math/random.ts';
+import type { Problem, Readout, SamplingMethod, Snapshot, TrajectoryContext } from '../methods/method.ts';
+import { Nuclei } from '../methods/nuclei.ts';
+import { outputTime, stepBefore, stepsBefore } from '../methods/time-grid.ts';
+import { snapshotOf } from '../observables/snapshot.ts';
+import { type Energies, EnergyWatch } from './energy-watch.ts';
+import { frameWidth, recordFrame } from './frames.ts';
+import { type Failure, type Outcome, type SavedTrajectory, withEvaluations } from './outcome.ts';
+import { type Layout, layoutOf, type Plan } from './plan.ts';
+
+/** The memory of one trajectory, its nuclei and its frame. */
+export function trajectoryContext({ system, initialState, initialNuclei }: Problem): OwnContext {
+  const store = new Store();
+  const journal = new Journal();
+  const shared = { store, journal, inbox: new Inbox(), random: new Random(store.integers('random', 4)) };
+  return {
+    ...shared,
+    system,
+    initialState: { ...initialState },
+    initialNuclei,
+    clock: journal.clock,
+    nuclei: new Nuclei(system.coordinates, store, shared.random),
+    frame: system.frame({ ...shared, store: store.within('frame') }),
+  };
+}
+
+/** A context as its owner sees it, who chooses each trajectory's initial state. */
+export interface OwnContext extends TrajectoryContext {
+  readonly initialState: { readonly basis: number; state: number };
+}
+
+/** Samples, records, saves and restores a trajectory that something else advances. */
+export class Recorder<Followed extends Readout = Readout> {
+  readonly plan: Plan<SamplingMethod>;
+  readonly layout: Layout;
+  readonly context: OwnContext;
+  readonly trajectory: Followed;
+  readonly record: Float64Array;
+  /** The output times recorded so far. */
+  rows = 0;
+  /** The steps taken since the last of them. */
+  steps = 0;
+  index = 0;
+  private readonly energy: EnergyWatch;
+  private readonly populations: Float64Array;
+  private readonly observing: { readonly snapshot: Snapshot; readonly record: Float64Array } | undefined;
+  private readonly frames: Float64Array | undefined;
+
+  constructor(plan: Plan<SamplingMethod>, context: OwnContext, trajectory: Followed) {
+    const { system, store } = context;
+    this.plan = plan;
+    this.layout = layoutOf(plan);
+    this.context = context;
+    this.trajectory = trajectory;
+    this.record = new Float64Array(this.layout.cells);
+    this.energy = new EnergyWatch(plan, this.context);
+    this.populations = store.scratch(system.size);
+    this.observing = plan.observables && {
+      snapshot: snapshotOf(this.trajectory, this.context),
+      record: new Float64Array(plan.observables.cells),
+    };
+    this.frames = plan.keepsFrames ? new Float64Array(this.layout.rows * frameWidth(plan)) : undefined;
+  }
+
+  /** Forgets the last trajectory. */
+  clear(index: number): void {
+    this.index = index;
+    this.rows = 0;
+    this.steps = 0;
+    this.context.store.clear();
+    this.context.journal.clear();
+  }
+
+  /** Samples trajectory `index`, from the seed and the index alone. */
+  sample(index: number): void {
+    const { random, nuclei } = this.context;
+    this.clear(index);
+    random.seed(this.plan.seed, index);
+    const { initialNuclei, initialState } = this.plan.problem;
+    initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
+    this.context.initialState.state =
+      initialNuclei.stateAt?.(nuclei.position) ?? initialNuclei.stateOf?.(index) ?? initialState.state;
+  }
+
+  /** Records the next output time, which the trajectory must have reached. A member is given its ensemble's energy. */
+  observe(ensemble?: Energies): void {
+    const { trajectory, energy, populations, record, layout } = this;
+    const total = trajectory.energy();
+    let check = total;
+    for (let g = 0; g < layout.groups.length; g++) {
+      trajectory.populations(this.plan.bases[g], populations);
+      const { offset, labels, columns } = layout.groups[g];
+      const at = this.rows * layout.width + offset;
+      if (columns) record.fill(0, at, at + labels.length);
+      for (let i = 0; i < populations.length; i++) {
+        if (columns) record[at + columns[i]] += populations[i];
+        else record[at + i] = populations[i];
+        check += populations[i] * populations[i];
+      }
+    }
+    if (!Number.isFinite(check)) {
+      throw new SourceError('output', 'The energy or the populations are no longer finite. Take a shorter time step.');
+    }
+    energy.see(ensemble?.total ?? total, this.rows === 0, ensemble?.kinetic ?? trajectory.kineticEnergy?.());
+    if (this.observing) layout.observables?.read(this.rows, this.observing.snapshot, this.observing.record);
+    if (this.frames) recordFrame(this, this.frames);
+    if (++this.rows === layout.rows && layout.channels.length > 0) this.observeChannels();
+  }
+
+  private observeChannels(): void {
+    const { trajectory, populations, record, layout } = this;
+    const { system, nuclei } = this.context;
+    if (trajectory.surfaces) trajectory.surfaces(system.adiabatic, populations);
+    else trajectory.populations(system.adiabatic, populations);
+    const first = layout.rows * layout.width;
+    const photonStates = system.size / layout.channels.length;
+    record.fill(0, first);
+    for (let i = 0; i < system.size; i++) {
+      record[first + 2 * Math.floor(i / photonStates) + (nuclei.position[0] > 0 ? 0 : 1)] += populations[i];
+    }
+  }
+
+  get finished(): boolean {
+    return this.rows === this.layout.rows;
+  }
+
+  /** Sets the clock for up to `most` steps, stopping at the next output, each taken in `parts`. Returns how many. */
+  schedule(most: number, parts = 1): number {
+    const { time } = this.plan.problem;
+    const steps = Math.min(most, stepsBefore(time, this.rows) - this.steps);
+    const dt = stepBefore(time, this.rows) / parts;
+    this.context.clock.schedule(outputTime(time, this.rows - 1), steps * parts, dt, this.steps * parts);
+    return steps;
+  }
+
+  /** Counts steps as taken. If they reach an output, it records that and returns true. */
+  arrive(steps: number, ensemble?: Energies): boolean {
+    const reached = this.steps + steps === stepsBefore(this.plan.problem.time, this.rows);
+    if (reached) this.observe(ensemble);
+    this.steps = reached ? 0 : this.steps + steps;
+    return reached;
+  }
+
+  /** The trajectory between two steps. The wavefunctions are promises if the source is an outside one. */
+  save(): Omit<SavedTrajectory, 'wavefunctions'> & { wavefunctions: (Uint8Array | Promise<Uint8Array> | null)[] } {
+    const { store, journal, inbox } = this.context;
+    const { index, rows, steps, record, layout } = this;
+    return {
+      index,
+      rows,
+      steps,
+      arrays: store.save(),
+      wavefunctions: inbox.slots.map(({ source, handle }) =>
+        handle === undefined ? null : source.exportHandle(handle),
+      ),
+      populations: record.slice(0, rows * layout.width),
+      channels: record.slice(layout.rows * layout.width),
+      ...(this.observing && { observed: this.observing.record.slice() }),
+      ...(this.frames && { frames: this.framesSoFar(this.frames) }),
+      drift: this.energy.drift,
+      entries: withEvaluations(structuredClone(journal.entries), journal.evaluations),
+    };
+  }
+
+  /** Takes up a saved trajectory. The caller must settle the inbox if this returns true. */
+  restore(saved: SavedTrajectory): boolean {
+    const { store, journal, inbox } = this.context;
+    ({ index: this.index, rows: this.rows, steps: this.steps } = saved);
+    store.restore(saved.arrays);
+    journal.clear();
+    journal.entries = structuredClone(saved.entries);
+    this.record.set(saved.populations);
+    this.record.set(saved.channels, this.layout.rows * this.layout.width);
+    if (saved.observed) this.observing?.record.set(saved.observed);
+    if (saved.frames) this.frames?.set(saved.frames);
+    const waits = inbox.slots.map((slot, k) => {
+      const bytes = saved.wavefunctions[k];
+      return bytes !== null && inbox.expect(slot.source.importHandle(bytes), (handle) => inbox.hold(slot, handle));
+    });
+    return waits.includes(true);
+  }
+
+  /** Only a failed calculation is one trajectory's own affair; any other error is a fault of the whole run. */
+  failure(error: unknown): Failure {
+    if (!(error instanceof SourceError) || error.kind === 'unavailable') throw error;
+    const { clock, nuclei } = this.context;
+    const { kind, files } = error;
+    return { time: clock.time, kind, message: messageOf(error), position: nuclei.position.slice(), files };
+  }
+
+  /** Ends the trajectory. The record is this lane's own, and the next trajectory overwrites it. */
+  outcome(failure?: Failure): Outcome {
+    const { journal, inbox } = this.context;
+    inbox.releaseAll();
+    const { index, record, rows } = this;
+    return {
+      index,
+      record,
+      rows,
+      drift: this.energy.drift,
+      entries: withEvaluations(journal.entries, journal.evaluations),
+      failure,
+      observed: this.observing?.record,
+      frames: this.frames && this.framesSoFar(this.frames),
+    };
+  }
+
+  private framesSoFar(frames: Float64Array): Float64Array {
+    return frames.slice(0, (this.rows * frames.length) / this.layout.rows);
+  }
+
+  dispose(): void {
+    this.context.inbox.releaseAll();
+    this.context.store.workspace.dispose();
+  }
+}
