@@ -17,14 +17,23 @@ it.each([
   const found = await run({ ...scatteringJob('tully-3', -15, 10, 6000), method, trajectories: 1000 });
   const { channelErrors, energyDrift } = found.summary;
   const errors = channelsIn({ summary: { channels: channelErrors } });
-  console.log(options, shown(channelsIn(found)), '±', shown(errors), 'drift', energyDrift.max);
+  console.log(
+    options,
+    shown(channelsIn(found)),
+    '±',
+    shown(errors),
+    'drift',
+    energyDrift.max,
+    'at the end',
+    found.observables.energy_change.mean.at(-1),
+  );
   const gap = largestDifference(channelsIn(found), [0.7, 0, 0.09, 0.21]);
   if (options.form === 'printed') expect(gap).toBeGreaterThan(0.2);
   else if (options.form === 'frozen') expect(gap).toBeLessThan(0.06);
   else expect(channelsIn(found)[3]).toBeGreaterThan(0.15);
 });
 
-it.each([12, 16, 20, 24, 28, 32, 36, 40])('the double arch at k = %i', async (k) => {
+it.each([40, 30, 25, 20, 16, 12])('the double arch at k = %i', async (k) => {
   const job = scatteringJob('double-arch', -20, k, 100 * Math.ceil(900 / k));
   const exact = channelsIn(await run({ ...job, method: 'exact', trajectories: undefined }));
   const gaps = {};

@@ -18,10 +18,12 @@ describe.each([
     const matter = await matterOf(job.system);
     const source = awkward(matter);
     if (coupledMethods.includes(method)) planOrSkip(context, job, source);
+    // CT-MQC's rescaling near turning points magnifies rounding some thousand times.
+    const digits = method.name === 'ctmqc' ? 8 : 10;
     const [direct, awkwardly] = [await run(job, matter), await run(job, source, { workers: 3 })];
-    expect(populationGap(direct, awkwardly)).toBeLessThan(1e-10);
+    expect(populationGap(direct, awkwardly)).toBeLessThan(10 ** -digits);
     expect(awkwardly.summary.hops).toEqual(direct.summary.hops);
-    expect(awkwardly.summary.energyDrift.max).toBeCloseTo(direct.summary.energyDrift.max, 10);
+    expect(awkwardly.summary.energyDrift.max).toBeCloseTo(direct.summary.energyDrift.max, digits);
     expect(source.held.size).toBe(0);
   });
 });

@@ -22,6 +22,7 @@ export class CtmqcMember extends MeanFieldTrajectory {
   private readonly force: Float64Array;
   private readonly stateDensity: Float64Array;
   private readonly firstEnergy: Float64Array;
+  private readonly debt: Float64Array;
 
   constructor(context: TrajectoryContext, threshold: number) {
     super(context, wavefunctionMapping(context));
@@ -37,6 +38,7 @@ export class CtmqcMember extends MeanFieldTrajectory {
     this.force = store.scratch(nuclei.size);
     this.stateDensity = store.scratch(frame.size ** 2);
     this.firstEnergy = store.floats('firstEnergy', 1);
+    this.debt = store.floats('energyDebt', 1);
   }
 
   override *start(): Steps {
@@ -123,17 +125,22 @@ export class CtmqcMember extends MeanFieldTrajectory {
       gain += change * (energies[l] - energies[0]);
       for (let k = 0; k < d; k++) momentum[k] += change * accumulated[l * d + k];
     }
-    if (rescale) this.rescaleTo(kinetic - gain);
+    if (rescale) this.repay(gain + nuclei.kineticEnergy() - kinetic);
     expand(frame.eigenbasis.vectors(), projected, this.amplitudes);
     this.updateForce();
     nuclei.kick(dt);
   }
 
-  /** Where the nuclei cannot pay, they are left alone, and the energy drifts. */
-  private rescaleTo(kinetic: number): void {
+  /**
+   * Scales the velocity to pay what decoherence has added to the energy. A debt that is large beside the kinetic energy
+   * waits: paying it at once at a turning point would halt the nuclei, and make them sensitive to rounding.
+   */
+  private repay(added: number): void {
     const { nuclei } = this.context;
-    const present = nuclei.kineticEnergy();
-    if (kinetic > 0 && present > 0) nuclei.push(nuclei.momentum, Math.sqrt(kinetic / present) - 1);
+    const kinetic = nuclei.kineticEnergy();
+    const owed = this.debt[0] + added;
+    if (kinetic > 0) nuclei.push(nuclei.momentum, Math.expm1((-0.5 * owed * kinetic) / (kinetic ** 2 + owed ** 2)));
+    this.debt[0] = owed - (kinetic - nuclei.kineticEnergy());
   }
 
   /** The indicator of Eq. 30, summed over pairs of eigenstates; the change of energy; the kinetic energy. */
