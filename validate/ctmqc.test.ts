@@ -29,15 +29,14 @@ it.each([
   );
   const gap = largestDifference(channelsIn(found), [0.7, 0, 0.09, 0.21]);
   if (options.form === 'printed') expect(gap).toBeGreaterThan(0.2);
-  else if (options.form === 'frozen') expect(gap).toBeLessThan(0.06);
-  else expect(channelsIn(found)[3]).toBeGreaterThan(0.15);
+  else expect(gap).toBeLessThan(0.06);
 });
 
 it.each([40, 30, 25, 20, 16, 12])('the double arch at k = %i', async (k) => {
   const job = scatteringJob('double-arch', -20, k, 100 * Math.ceil(900 / k));
   const exact = channelsIn(await run({ ...job, method: 'exact', trajectories: undefined }));
   const gaps = {};
-  for (const method of [{ name: 'ctmqc' }, { name: 'ctmqc', form: 'fitted' }, { name: 'ehrenfest' }])
+  for (const method of [{ name: 'ctmqc' }, { name: 'ctmqc', form: 'frozen' }, { name: 'ehrenfest' }])
     gaps[method.form ?? method.name] = largestDifference(channelsIn(await run({ ...job, method })), exact);
   console.log(k, 'exact', shown(exact), 'largest gaps', Object.keys(gaps).join(), shown(Object.values(gaps)));
   // The paper's bound is 10%, which is read here as 0.1 in probability.

@@ -38,8 +38,8 @@ export const ctmqc = defineCoupled({
   options: section({
     form: choice(
       FORMS,
-      'The quantum momentum: from a `frozen` Gaussian on each trajectory; from one `fitted` to each state (Eq. 27); or that between their centres only, as `printed`.',
-    ).default('frozen'),
+      'The quantum momentum: from a `frozen` Gaussian on each trajectory; from one `fitted` to each state (Eq. 27); or that between their centres only, as `printed`. By default `fitted` for two states, one coordinate and no `width`, and otherwise `frozen`.',
+    ).optional(),
     width: quantity(
       'length',
       'The standard deviation of the frozen Gaussians. By default, in each coordinate, that of the starting positions.',
@@ -53,15 +53,17 @@ export const ctmqc = defineCoupled({
     ensembles: ensemblesOption,
   }),
   conservesEnergy: () => false,
-  settle(options) {
-    if (options.width !== undefined && options.form !== 'frozen')
-      throw new InputError(`the ${options.form} form finds its own widths. Remove this.`, ['method', 'width']);
+  settle(options, { system }) {
+    const likeThePaper = system.size === 2 && system.coordinates.masses.length === 1 && options.width === undefined;
+    const { form = likeThePaper ? 'fitted' : 'frozen' } = options;
+    if (options.width !== undefined && form !== 'frozen')
+      throw new InputError(`the ${form} form finds its own widths. Remove this.`, ['method', 'width']);
     if (options.threshold > 0.1)
       throw new InputError('so high a threshold would stop decoherence. Give at most 0.1.', ['method', 'threshold']);
-    return options;
+    return { ...options, form };
   },
   gauges: (_options, { system }) => gauges(Boolean(system.coordinates.symbols)),
-  coupling: ({ form, width, threshold, rescale, ensembles }) => ({
+  coupling: ({ form = 'frozen', width, threshold, rescale, ensembles }) => ({
     reason: 'the quantum momentum of each comes from the positions of all',
     ensembles,
     fewest: 2,
