@@ -2,5 +2,5 @@
 system: { model: double-arch }
 method: ctmqc
 initial: { state: S0, nuclei: { gaussian: { position: -20, momentum: 20, sigma: 0.7071 } } }
-time: { step: 4, end: 4500, output: 50 }
+time: { step: 4, end: 4500, output: 100 }
 trajectories: 200
