@@ -24,14 +24,14 @@ class Scout extends Lane {
   }
 }
 
-/** The job's own first trajectories, cut short if they are long. Ehrenfest ones stand in for a wavepacket. */
+/** The job's own first trajectories, cut short if they are long. Ehrenfest ones stand in for a wavepacket or a coupled ensemble. */
 function scoutingPlan(plan: Plan): Plan<TrajectoryMethod> {
   const { method, problem } = plan;
   const step = method.kind === 'solver' ? problem.time.end / STEPS_FOR_SOLVER : stepBefore(problem.time, 1);
   const end = Math.min(problem.time.end, MOST_STEPS * step);
   const time = timeGrid(step, step * Math.ceil(end / step / POINTS_EACH), end);
   const shortened = { ...plan, problem: { ...problem, time }, observables: undefined };
-  if (method.kind !== 'solver') return { ...shortened, method };
+  if (method.kind === 'trajectories') return { ...shortened, method };
   const options = settleMethod(ehrenfest, ehrenfest.options.parse({}), shortened.problem);
   return { ...shortened, method: ehrenfest, options };
 }
@@ -46,7 +46,7 @@ export function verifyMatter(plan: Plan): readonly string[] {
     let failed: InputError | undefined;
     for (let index = 0; index < Math.min(TRAJECTORIES, plan.trajectories); index++) {
       const failure = scout.run(index);
-      if (!failure || plan.method.kind === 'solver') continue;
+      if (!failure || plan.method.kind !== 'trajectories') continue;
       failed ??= new InputError(`${failure.message} (Trajectory ${index} met this at ${brief(failure.time)} au.)`);
     }
     // A wrong gradient comes first, since it may be what led a trajectory astray.

@@ -1,3 +1,4 @@
+import { ctmqc } from './coupled/ctmqc.ts';
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { msMash } from './hopping/ms-mash.ts';
@@ -24,6 +25,7 @@ export const methods: readonly Method[] = [
   qtsh,
   augmentedEhrenfest,
   nrpmd,
+  ctmqc,
   exact,
   redfield,
   forster,

@@ -5,6 +5,7 @@ import type { Frame, FrameContext, Influence, System } from '../electronic/frame
 import type { Offer } from '../electronic/source.ts';
 import type { Random } from '../math/random.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
+import type { Coupling } from './coupled/coupling.ts';
 import type { Nuclei } from './nuclei.ts';
 import type { TimeGrid } from './time-grid.ts';
 
@@ -66,6 +67,9 @@ export interface Trajectory {
   /** For a ring polymer, the copies of the system over which measurements are averaged. Its `nuclei` are their centroid. */
   readonly beads?: readonly { readonly trajectory: Trajectory; readonly context: TrajectoryContext }[];
 }
+
+/** What is read from a trajectory, however it is advanced. */
+export type Readout = Omit<Trajectory, 'start' | 'advance'>;
 
 /** What a method measures besides populations, such as the size of its weights. Their means go to `observables.csv`. */
 export interface Gauges {
@@ -135,17 +139,31 @@ interface MethodBase<Options extends z.ZodType> {
   settle?(options: z.output<Options>, problem: Problem): z.output<Options>;
 }
 
-/** A method of independent trajectories. */
-export interface TrajectoryMethod<Options extends z.ZodType = z.ZodType> extends MethodBase<Options> {
-  readonly kind: 'trajectories';
+interface SamplingBase<Options extends z.ZodType> extends MethodBase<Options> {
   /** Set if a trajectory counts towards at most one state, and populations are shares of those that count. */
   readonly windowed?: boolean;
   /** Whether a drift in `Trajectory.energy` is an error of integration. It is, unless this says otherwise. */
   conservesEnergy?(options: z.output<Options>, problem: Problem): boolean;
   /** `bases` are those whose populations are reported. */
   gauges?(options: z.output<Options>, problem: Problem, bases: readonly number[]): Gauges | undefined;
-  trajectory(options: z.output<Options>, context: TrajectoryContext): Trajectory;
 }
+
+/** A method of independent trajectories. */
+export interface TrajectoryMethod<Options extends z.ZodType = z.ZodType> extends SamplingBase<Options> {
+  readonly kind: 'trajectories';
+  trajectory(options: z.output<Options>, context: TrajectoryContext): Trajectory;
+  /** Set for the options under which the trajectories advance together instead. */
+  coupling?(options: z.output<Options>, problem: Problem): Coupling | undefined;
+}
+
+/** A method whose trajectories always advance together. */
+export interface CoupledMethod<Options extends z.ZodType = z.ZodType> extends SamplingBase<Options> {
+  readonly kind: 'coupled';
+  coupling(options: z.output<Options>, problem: Problem): Coupling;
+}
+
+/** A method whose results are means over trajectories. */
+export type SamplingMethod = TrajectoryMethod | CoupledMethod;
 
 export interface Solution {
   /** For each basis asked for, the populations at [output][state]. */
@@ -178,9 +196,13 @@ export interface Solver<Options extends z.ZodType = z.ZodType> extends MethodBas
 
 export const everyReading = (): readonly Reading[] => ['position', 'momentum', 'coherences'];
 
-export type Method = TrajectoryMethod | Solver;
+export type Method = SamplingMethod | Solver;
 
 export function defineMethod<Options extends z.ZodType>(method: TrajectoryMethod<Options>): TrajectoryMethod<Options> {
+  return method;
+}
+
+export function defineCoupled<Options extends z.ZodType>(method: CoupledMethod<Options>): CoupledMethod<Options> {
   return method;
 }
 
@@ -188,6 +210,6 @@ export function defineSolver<Options extends z.ZodType>(solver: Solver<Options>)
   return solver;
 }
 
-export function conservesEnergy(method: TrajectoryMethod, options: unknown, problem: Problem): boolean {
+export function conservesEnergy(method: SamplingMethod, options: unknown, problem: Problem): boolean {
   return !problem.system.influences?.length && (method.conservesEnergy?.(options, problem) ?? true);
 }

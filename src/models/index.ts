@@ -1,6 +1,7 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { alkaliHalide } from './alkali-halide.ts';
 import { donorAcceptor } from './donor-acceptor.ts';
+import { doubleArch } from './double-arch.ts';
 import { doubleWell } from './double-well/index.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
@@ -20,6 +21,7 @@ export const models: readonly MatterDefinition[] = [
   tully1,
   tully2,
   tully3,
+  doubleArch,
   ...martensModels,
   spinBoson,
   donorAcceptor,

@@ -26,7 +26,7 @@ function requireBelow({ key }: Item, index: number, count: number, things: strin
 
 /** Reads Σ value(state) × population, normalised as the populations themselves are. */
 function populationReader({ method }: Item, basis: number, value: (state: number) => number) {
-  const windowed = method.kind === 'trajectories' && method.windowed;
+  const windowed = method.kind !== 'solver' && method.windowed;
   return (snapshot: Snapshot, out: Float64Array): void => {
     const populations = snapshot.populations(basis);
     out[0] = windowed ? total(populations) : 1;

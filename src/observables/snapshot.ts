@@ -1,7 +1,7 @@
-import type { Snapshot, Trajectory, TrajectoryContext } from '../methods/method.ts';
+import type { Readout, Snapshot, TrajectoryContext } from '../methods/method.ts';
 
 /** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
-export function snapshotOf(trajectory: Trajectory, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
+export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
   const populations = new Float64Array(size);
   let matrix: Float64Array | undefined;
   const beads = trajectory.beads?.map((bead) => snapshotOf(bead.trajectory, bead.context));

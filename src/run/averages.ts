@@ -3,7 +3,7 @@
 import { brief, range } from '../base/numbers.ts';
 import { totalOf } from '../math/exact-sums.ts';
 import { medianOf } from '../math/log-histogram.ts';
-import { conservesEnergy, type TrajectoryMethod } from '../methods/method.ts';
+import { conservesEnergy, type SamplingMethod } from '../methods/method.ts';
 import { outputTime, stepNumber } from '../methods/time-grid.ts';
 import { reportObserved } from '../observables/sums.ts';
 import type { Outcome } from './outcome.ts';
@@ -74,7 +74,7 @@ export function describeFailures(plan: Plan, tally: Tally, most = LISTED_FAILURE
 }
 
 /** A failed or unfinished trajectory counts at the times that it reached; the `trajectories` column shows them. */
-export function average(plan: Plan<TrajectoryMethod>, tally: Tally, unfinished: readonly Outcome[] = []): Findings {
+export function average(plan: Plan<SamplingMethod>, tally: Tally, unfinished: readonly Outcome[] = []): Findings {
   const layout = layoutOf(plan);
   const { rows, width } = layout;
   const windowed = plan.method.windowed ?? false;

@@ -57,7 +57,7 @@ function mockedSharc() {
 export const CASES = {
   'shin-metiu': example('cavity-shin-metiu', DIPOLAR),
   'tully-1': example('tully-1-fssh'),
-  ...named((model) => placed(model, -10), 'tully-2', 'tully-3'),
+  ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'double-arch'),
   ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc', 'pcet'),
   ...named(example, 'pyrazine-3', 'pyrazine-4', 'pyrazine-9', 'benzene-cation'),
   ...named((model) => placed(model, 3.5), 'morse-1', 'morse-2', 'morse-3'),
