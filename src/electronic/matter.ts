@@ -15,6 +15,32 @@ export interface Friction {
   readonly temperature: number;
 }
 
+/** A holonomic constraint, σ(q) = 0. Scale σ so that it is a relative error. */
+export interface Constraint {
+  /** Those on which σ depends. None may have a harmonic well. */
+  readonly coordinates: readonly number[];
+  value(position: Float64Array): number;
+  /** Writes the derivative by each of `coordinates`, in turn, from `out[at]` on. */
+  gradient(position: Float64Array, out: Float64Array, at: number): void;
+}
+
+/** A smooth function of the position that tells reactant from product. Its values are in atomic units. */
+export interface ReactionCoordinate {
+  readonly name: string;
+  /** The unit in which it is reported, with its size in atomic units. */
+  readonly unit: { readonly name: string; readonly size: number };
+  /** The stable regions by name, each with a typical value and its bounds. */
+  readonly wells?: Readonly<Record<string, Well>>;
+  value(position: Float64Array): number;
+  gradient(position: Float64Array, out: Float64Array): void;
+}
+
+export interface Well {
+  readonly centre: number;
+  readonly low: number;
+  readonly high: number;
+}
+
 export interface Coordinates {
   /** One per coordinate. */
   readonly masses: Float64Array;
@@ -24,6 +50,8 @@ export interface Coordinates {
    */
   readonly frequencies?: Float64Array;
   readonly friction?: Friction;
+  /** They must be independent, and `geometry` must satisfy them. */
+  readonly constraints?: readonly Constraint[];
   /** For a molecule, the element of each atom. */
   readonly symbols?: readonly string[];
   /** For a molecule, its total charge, if that is known. */
@@ -87,6 +115,9 @@ interface MatterBase {
   readonly namedStates?: ReadonlyMap<string, (position: Float64Array) => number>;
   /** For a model whose wells are not `Coordinates.frequencies`: its thermal state, given the mean energy of a mode. */
   thermal?(meanEnergy: (frequency: number) => number): (random: Random, q: Float64Array, p: Float64Array) => void;
+  readonly reactionCoordinate?: ReactionCoordinate;
+  /** For a liquid in this thread: the step of a run that brings it from `geometry` to equilibrium, and its usual length. */
+  readonly equilibration?: { readonly step: number; readonly time: number };
   /** Set where light acts on a source that gives no dipole derivatives. */
   readonly dipoleSupply?: DipoleSupply;
   /** Lines for `check`, such as which program was found where. */

@@ -13,6 +13,7 @@ interface Kernels {
   kickAndRotate(q: Address, p: Address, force: Address, rotation: Address, dt: number, length: number): void;
   addBaths(q: Address, couplings: Address, layout: Address, values: Address, baths: number, out: Address): void;
   bathForces(density: Address, couplings: Address, layout: Address, values: Address, baths: number, out: Address): void;
+  diatomicForces(molecules: Address, count: number, field: Address, forces: Address, scratch: Address): number;
   multiply(a: Address, b: Address, out: Address, n: number): void;
   multiplyByTranspose(a: Address, b: Address, out: Address, n: number): void;
   transform(matrix: Address, amplitudes: Address, out: Address, n: number): void;
@@ -34,4 +35,6 @@ export const kernels = new WebAssembly.Instance(compiled, { env: { memory } }).e
 export const scratchLength = {
   propagate: (n: number): number => 2 * n * n + 8 * n,
   diagonalise: (n: number): number => 8 * (n + 8) * (n + 8),
+  /** Here `n` counts molecules. */
+  diatomicForces: (n: number): number => 12 * n + 48,
 };

@@ -1,10 +1,15 @@
-import type { Coordinates } from '../electronic/matter.ts';
+import type { Coordinates, ReactionCoordinate } from '../electronic/matter.ts';
 import type { Store } from '../electronic/store.ts';
 import { kernels } from '../math/kernels.ts';
 import type { Random } from '../math/random.ts';
+import { Constraints } from './constraints.ts';
+import { HeldCoordinate } from './constraints-held.ts';
 import { Thermostat } from './thermostat.ts';
 
-/** Classical nuclei, moved by velocity Verlet. Shared harmonic wells are not in `force`: they are followed exactly. */
+/**
+ * Classical nuclei, moved by velocity Verlet, or by RATTLE if they have constraints. Shared harmonic wells are not in
+ * `force`: they are followed exactly.
+ */
 export class Nuclei {
   readonly size: number;
   readonly position: Float64Array;
@@ -13,8 +18,13 @@ export class Nuclei {
   readonly inverseMasses: Float64Array;
   private readonly wells: HarmonicWells | undefined;
   private readonly thermostat: Thermostat | undefined;
+  private readonly coordinates: Coordinates;
+  private constraints: Constraints | undefined;
+  private held: HeldCoordinate | undefined;
 
-  constructor({ masses, frequencies, friction }: Coordinates, store: Store, random: Random) {
+  constructor(coordinates: Coordinates, store: Store, random: Random) {
+    const { masses, frequencies, friction, constraints } = coordinates;
+    this.coordinates = coordinates;
     this.size = masses.length;
     this.position = store.floats('position', this.size);
     this.momentum = store.floats('momentum', this.size);
@@ -22,11 +32,50 @@ export class Nuclei {
     this.inverseMasses = store.workspace.copyOf(masses.map((mass) => 1 / mass));
     this.wells = frequencies && new HarmonicWells(masses, frequencies, store);
     this.thermostat = friction && new Thermostat(friction, masses, random);
+    this.constraints = constraints && new Constraints(constraints, coordinates);
+  }
+
+  /** Makes the one extra constraint, which is off until it is given a value. Its state is kept in `store`. */
+  holder(coordinate: ReactionCoordinate, store: Store): HeldCoordinate {
+    if (this.held) throw new Error('Only one coordinate can be held.');
+    this.constraints ??= new Constraints([], this.coordinates);
+    this.held = new HeldCoordinate(coordinate, this, this.constraints, store, this.coordinates.frequencies);
+    return this.held;
+  }
+
+  /** Removes from a change of momentum, an array from the store, the part that would break the constraints. */
+  project(direction: Float64Array): void {
+    const { constraints, held } = this;
+    if (!constraints) return;
+    constraints.linearise(this.position);
+    constraints.project(direction);
+    if (held?.active) held.project(direction);
+  }
+
+  /** Lets friction act for `time`. An infinite time draws thermal momenta. */
+  damp(time: number): void {
+    if (!this.thermostat) return;
+    this.thermostat.act(this.momentum, time);
+    this.project(this.momentum);
   }
 
   /** Opens a step of `dt`: half a kick, then the whole drift. */
   kickAndDrift(dt: number): void {
-    this.thermostat?.act(this.momentum, 0.5 * dt);
+    this.damp(0.5 * dt);
+    if (this.constraints) this.driftWithin(this.constraints, dt);
+    else this.drift(dt);
+  }
+
+  private driftWithin(constraints: Constraints, dt: number): void {
+    const held = this.held?.active ? this.held : undefined;
+    constraints.linearise(this.position);
+    held?.linearise();
+    this.drift(dt);
+    constraints.restore(this.position, this.momentum, dt);
+    held?.restore(dt);
+  }
+
+  private drift(dt: number): void {
     const q = this.position.byteOffset;
     const p = this.momentum.byteOffset;
     const force = this.force.byteOffset;
@@ -37,10 +86,12 @@ export class Nuclei {
   /** Closes a step of `dt` with half a kick from the new force. */
   kick(dt: number): void {
     kernels.addScaled(this.momentum.byteOffset, this.force.byteOffset, 0.5 * dt, this.size);
-    this.thermostat?.act(this.momentum, 0.5 * dt);
+    if (this.held?.active) this.held.close(dt);
+    this.project(this.momentum);
+    this.damp(0.5 * dt);
   }
 
-  /** momentum += amount · direction */
+  /** momentum += amount · direction. Under constraints, `project` the direction first. */
   push(direction: Float64Array, amount: number): void {
     kernels.addScaled(this.momentum.byteOffset, direction.byteOffset, amount, this.size);
   }

@@ -1,4 +1,5 @@
 export { addBaths, bathForces } from './bath';
+export { diatomicForces } from './diatomics';
 export { diagonalise } from './eigen';
 export { multiply, multiplyByTranspose, pureDensity, stateDensity, transform, transformByTranspose } from './matrix';
 export { propagate } from './propagate';
