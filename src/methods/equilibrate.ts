@@ -1,6 +1,6 @@
 // `initial.nuclei.equilibrated`: each trajectory melts and thermalises a liquid of its own.
 import type { z } from 'zod';
-import { InputError } from '../base/errors.ts';
+import { InputError, SourceError } from '../base/errors.ts';
 import { suggest } from '../base/nearest.ts';
 import { brief } from '../base/numbers.ts';
 import type { Matter, ReactionCoordinate, Well } from '../electronic/matter.ts';
@@ -116,6 +116,10 @@ export function equilibratedLiquid(options: z.output<typeof equilibratedOptions>
       } else run.advance(steps);
       position.set(nuclei.position);
       momentum.set(nuclei.momentum);
+    } catch (error) {
+      if (!(error instanceof SourceError)) throw error;
+      const remedy = 'Check initial.nuclei.equilibrated.temperature; to reach a well, give more time or more solvent.';
+      throw new SourceError(error.kind, `The liquid could not be equilibrated. ${remedy}`);
     } finally {
       store.workspace.dispose();
     }

@@ -151,9 +151,9 @@ describe('the liquid', () => {
     await drive(lane, surface.attemptPaidHop(0, false));
     expect(surface.state).toBe(0);
     expect(surface.energy()).toBeCloseTo(first, 12);
-    const after = (time) => nuclei.position.map((x, k) => x + time * nuclei.momentum[k] * nuclei.inverseMasses[k]);
+    const flown = (time) => nuclei.position.map((x, k) => x + time * nuclei.momentum[k] * nuclei.inverseMasses[k]);
     for (const bond of system.coordinates.constraints)
-      expect(bond.value(after(1)) - bond.value(after(-1))).toBeCloseTo(0, 12);
+      expect(bond.value(flown(1)) - bond.value(flown(-1))).toBeCloseTo(0, 12);
   });
 
   it.each(methods.filter(({ accepts }) => accepts?.includes('constraints')).map(({ name }) => name))(
@@ -177,6 +177,11 @@ describe('the liquid', () => {
     for (const lane of [used, resumed]) await advance(lane, 5, STEP);
     expect(resumed.save().arrays).toEqual(used.save().arrays);
   });
+});
+
+it('says so if there is too little solvent to reach a well', async () => {
+  const lane = await laneOf(liquidJob({ solventMolecules: 1 }, { well: 'ionic', time: '0.5 ps' }));
+  expect(lane.run(0).message).toMatch(/could not be equilibrated.*more solvent/);
 });
 
 it.each([
