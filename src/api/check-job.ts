@@ -42,7 +42,7 @@ export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck
     if (method.kind === 'solver') return check;
     const steps = totalSteps(problem.time);
     const seconds = matter.external ? undefined : secondsPerStep({ ...plan, method });
-    const cpuSeconds = seconds && seconds * steps * trajectories;
+    const cpuSeconds = seconds && seconds * (steps + (problem.initialNuclei.steps ?? 0)) * trajectories;
     const step = stepBefore(problem.time, 1);
     const calls = (steps + 1 + (supply?.calls(steps) ?? 0)) * (problem.system.molecules?.count ?? 1) * trajectories;
     return { ...check, cost: { step, stepsPerTrajectory: steps, calls, cpuSeconds } };

@@ -31,6 +31,7 @@ export function bareSystem(matter: Matter): System {
     bases: model?.physicalDiabats === false ? [adiabatic] : [adiabatic, diabatic],
     eigenbasis: 0,
     adiabatic: 0,
+    ...(coordinates.constraints && { influences: ['constraints'] }),
     frame: (context) =>
       model
         ? new ModelFrame(model, context)

@@ -94,7 +94,7 @@ export interface FrameContext {
 export type PopulationLookup = (label: string) => { mean: Float64Array; error: Float64Array } | undefined;
 
 /** What acts on a system from outside. */
-export type Influence = 'laser' | 'loss' | 'friction';
+export type Influence = 'laser' | 'loss' | 'friction' | 'constraints';
 
 /** How the states of many molecules in one cavity are laid out. */
 export interface MoleculeCounts {
@@ -124,7 +124,7 @@ export interface System {
   readonly laser?: Laser;
   /** Set if `coordinates` are those of many copies of `matter`. */
   readonly molecules?: MoleculeCounts;
-  /** A method must say that it accepts each of these. Energy is not conserved under any of them. */
+  /** A method must say that it accepts each of these. Only constraints conserve energy. */
   readonly influences?: readonly Influence[];
   frame(context: FrameContext): Frame;
   /** Warnings that only the finished populations can show. */

@@ -13,7 +13,12 @@ export const OFFER_NAMES: Record<Offer, string> = {
   dipoleDerivatives: 'dipole derivatives',
 };
 
-const INFLUENCE_NAMES: Record<Influence, string> = { laser: 'a laser', loss: 'cavity loss', friction: 'friction' };
+const INFLUENCE_NAMES: Record<Influence, string> = {
+  laser: 'a laser',
+  loss: 'cavity loss',
+  friction: 'friction',
+  constraints: 'constraints, such as rigid bonds',
+};
 
 function lacking(needs: readonly Offer[], system: System): string {
   const missing = needs.filter((offer) => !system.gives.includes(offer));

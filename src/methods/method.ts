@@ -211,5 +211,8 @@ export function defineSolver<Options extends z.ZodType>(solver: Solver<Options>)
 }
 
 export function conservesEnergy(method: SamplingMethod, options: unknown, problem: Problem): boolean {
-  return !problem.system.influences?.length && (method.conservesEnergy?.(options, problem) ?? true);
+  return (
+    !problem.system.influences?.some((influence) => influence !== 'constraints') &&
+    (method.conservesEnergy?.(options, problem) ?? true)
+  );
 }

@@ -9,6 +9,7 @@ import { lvc } from './lvc/index.ts';
 import { martensModels } from './martens.ts';
 import { morseModels } from './morse.ts';
 import { pcet } from './pcet/index.ts';
+import { protonTransfer } from './proton-transfer/index.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
 import { tully1, tully2, tully3 } from './tully.ts';
@@ -36,5 +37,6 @@ export const models: readonly MatterDefinition[] = [
   lvc,
   ...morseModels,
   alkaliHalide,
+  protonTransfer,
   ...userModels,
 ];

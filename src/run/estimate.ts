@@ -13,6 +13,7 @@ const TRIAL_MILLISECONDS = 300;
 /** Times ever longer pieces of the run. The quickest counts, since the first ones pay for compiling. */
 function secondsPerIndependentStep(plan: Plan<TrajectoryMethod>): number {
   const { step, stepsPerOutput, end } = plan.problem.time;
+  const preparing = plan.problem.initialNuclei.steps ?? 0;
   let quickest = Number.POSITIVE_INFINITY;
   let deadline = Number.POSITIVE_INFINITY;
   for (let steps = 1, index = 0; performance.now() < deadline; steps *= 2) {
@@ -21,7 +22,7 @@ function secondsPerIndependentStep(plan: Plan<TrajectoryMethod>): number {
     const began = performance.now();
     const repeats = Math.ceil(steps / totalSteps(time));
     for (let k = 0; k < repeats; k++) lane.run(index++ % plan.trajectories);
-    quickest = Math.min(quickest, (performance.now() - began) / (1000 * repeats * totalSteps(time)));
+    quickest = Math.min(quickest, (performance.now() - began) / (1000 * repeats * (totalSteps(time) + preparing)));
     deadline = Math.min(deadline, performance.now() + TRIAL_MILLISECONDS);
     lane.dispose();
   }

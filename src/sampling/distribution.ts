@@ -34,6 +34,8 @@ export interface NuclearDistribution {
   readonly count?: number;
   /** For a list whose samples were chosen together with their states, the label of each one's state. */
   readonly selected?: readonly string[];
+  /** The steps of dynamics that each sample costs. */
+  readonly steps?: number;
   /** Set if trajectories start in different states of the initial basis. */
   stateOf?(trajectory: number): number;
   /** The same, where the sampled position decides. It may fail that trajectory, with a `SourceError`. */

@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.ts';
 import type { Coordinates, Matter } from '../electronic/matter.ts';
 import { exactlyOne, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+import { equilibratedOptions, requireStartWithinConstraints } from './equilibrated.ts';
 import { listedDistribution, samplesOptions } from './listed.ts';
 import { boltzmannOptions, thermalDistribution, wignerOptions } from './thermal.ts';
 
@@ -24,6 +25,7 @@ const kinds = {
   wigner: wignerOptions.optional(),
   boltzmann: boltzmannOptions.optional(),
   samples: samplesOptions.optional(),
+  equilibrated: equilibratedOptions.optional(),
 };
 
 export const nucleiOptions = z
@@ -78,6 +80,7 @@ export function nuclearDistribution(
   matter: Matter,
   { diabat, selected = false }: { diabat?: number; selected?: boolean } = {},
 ): NuclearDistribution {
+  requireStartWithinConstraints(options, matter);
   if (options.samples) return listedDistribution(options.samples, matter.coordinates, selected);
   if (options.wigner) return thermalDistribution('wigner', options.wigner, matter, diabat);
   if (options.boltzmann) return thermalDistribution('boltzmann', options.boltzmann, matter, diabat);

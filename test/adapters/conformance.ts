@@ -67,6 +67,7 @@ export const CASES = {
   'alkali-halide': placed('alkali-halide', 8),
   'double-well': example('vibrational-polaritons'),
   'donor-acceptor': example('donor-acceptor'),
+  'proton-transfer': example('proton-transfer'),
   module: example('own-model'),
   table: example('own-table'),
   ...named(served, 'subprocess', 'zeromq', 'file-drop'),

@@ -175,7 +175,7 @@ export const fssh = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'overlaps'],
-  accepts: ['laser', 'friction'],
+  accepts: ['laser', 'friction', 'constraints'],
   diagonalises: true,
   options: fsshOptions,
   settle: settleFssh,

@@ -184,7 +184,7 @@ export const msMash = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'couplings', 'overlaps'],
-  accepts: ['laser', 'friction'],
+  accepts: ['laser', 'friction', 'constraints'],
   diagonalises: true,
   options,
   trajectory: (options, context) => new MultiStateMash(options, context),

@@ -169,7 +169,7 @@ export const qtsh = defineMethod({
   papers: ['C. C. Martens, J. Phys. Chem. A 123, 1110 (2019)', MARTENS_PAPER],
   readings: everyReading,
   needs: ['gradients', 'couplings', 'overlaps'],
-  accepts: ['friction'],
+  accepts: ['friction', 'constraints'],
   diagonalises: true,
   options: section({ basis: hoppingBasis }),
   settle(options, { system }) {
@@ -177,6 +177,9 @@ export const qtsh = defineMethod({
     return options;
   },
   conservesEnergy: () => false,
-  gauges: (_, { system }) => ({ names: ENERGIES, conclude: system.influences?.length ? undefined : reviewMeanEnergy }),
+  gauges: (_, { system }) => ({
+    names: ENERGIES,
+    conclude: system.coordinates.friction ? undefined : reviewMeanEnergy,
+  }),
   trajectory: ({ basis }, context) => new QtshTrajectory(basis, hoppingIn(basis, context)),
 });

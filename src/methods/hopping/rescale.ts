@@ -1,8 +1,12 @@
 // Changes of momentum along one direction, p → p + γ·direction, for nuclei of any masses.
 import type { Nuclei } from '../nuclei.ts';
 
-/** Scales a direction, if need be, so that its square neither underflows nor overflows. False if it is zero. */
+/**
+ * Projects a direction onto the constraints, and scales it, if need be, so that its square neither underflows nor
+ * overflows. False if it is zero.
+ */
 export function normaliseDirection(nuclei: Nuclei, direction: Float64Array): boolean {
+  nuclei.project(direction);
   const length = nuclei.inverseMassProduct(direction, direction);
   if (length > 1e-100 && length < 1e100) return true;
   let largest = 0;

@@ -23,7 +23,7 @@ export const ehrenfest = defineMethod({
   papers: ['A. D. McLachlan, Mol. Phys. 8, 39 (1964)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
-  accepts: ['laser', 'loss', 'friction'],
+  accepts: ['laser', 'loss', 'friction', 'constraints'],
   options: section({}),
   trajectory: (_options, context) => meanFieldTrajectory(context, wavefunctionMapping(context)),
 });

@@ -30,7 +30,7 @@ export const gammaSqc = defineMethod({
   summary: 'Symmetrical quasi-classical windows, with a zero-point energy for each trajectory.',
   papers: ['S. J. Cotton and W. H. Miller, J. Chem. Phys. 150, 194110 (2019)'],
   needs: MEAN_FIELD_NEEDS,
-  accepts: ['laser', 'friction'],
+  accepts: ['laser', 'friction', 'constraints'],
   options: section({}),
   windowed: true,
   // Σ γ_b ⟨b|∇V|b⟩ is a gradient only if the states b are fixed, or are eigenstates.

@@ -12,7 +12,7 @@ export const spinLsc = defineMethod({
   papers: ['J. E. Runeson and J. O. Richardson, J. Chem. Phys. 152, 084110 (2020)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
-  accepts: ['laser', 'loss', 'friction'],
+  accepts: ['laser', 'loss', 'friction', 'constraints'],
   options: section({}),
   trajectory(_options, context) {
     const n = context.frame.size;

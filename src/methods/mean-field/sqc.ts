@@ -36,7 +36,7 @@ export const sqc = defineMethod({
     'J. S. Sandoval C., A. Mandal and P. Huo, J. Chem. Phys. 149, 044115 (2018)',
   ],
   needs: MEAN_FIELD_NEEDS,
-  accepts: ['laser', 'friction'],
+  accepts: ['laser', 'friction', 'constraints'],
   options: section({
     window: choice(['triangle', 'square'], 'The shape in which actions are drawn and binned.').default('triangle'),
     form: choice(

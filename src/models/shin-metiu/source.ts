@@ -1,10 +1,9 @@
 // Shin-Metiu truly on the fly: the electron is solved anew at every request.
 import { SourceError } from '../../base/errors.ts';
 import { ALL_OFFERS } from '../../electronic/matter.ts';
-import type { Handle, Request, Result, Source } from '../../electronic/source.ts';
+import type { Request, Result, Source } from '../../electronic/source.ts';
+import { heldWavefunctions } from '../wavefunctions.ts';
 import { type Electron, elements, type Levels, repulsion } from './electron.ts';
-
-const HANDLE_FORMAT = 1;
 
 /** ⟨i|∇j⟩ at [i][j], from ⟨i|∇H|j⟩. */
 function couplingsOf(forces: Float64Array, energies: Float64Array): Float64Array {
@@ -33,17 +32,7 @@ function dipoleDerivatives(electron: Electron, levels: Levels, couplings: Float6
 export function onTheFlySource(electron: Electron, separation: number): Source {
   const n = electron.states;
   const nuclei = repulsion(separation);
-  const held = new Map<Handle, Float64Array>();
-  let issued = 0;
-  const hold = (wavefunctions: Float64Array): Handle => {
-    held.set(++issued, wavefunctions);
-    return issued;
-  };
-  const behind = (handle: Handle): Float64Array => {
-    const wavefunctions = held.get(handle);
-    if (!wavefunctions) throw new SourceError('input', `The wavefunction ${handle} is unknown, or was released.`);
-    return wavefunctions;
-  };
+  const { hold, behind, handles } = heldWavefunctions('Shin-Metiu', n * electron.grid.length);
 
   return {
     states: n,
@@ -72,17 +61,6 @@ export function onTheFlySource(electron: Electron, separation: number): Source {
         ...(request.dipoleDerivatives && { dipoleDerivatives: dipoleDerivatives(electron, levels, couplings) }),
       };
     },
-    release(handle) {
-      held.delete(handle);
-    },
-    exportHandle: (handle) => new Uint8Array(Float64Array.from([HANDLE_FORMAT, ...behind(handle)]).buffer),
-    importHandle(bytes) {
-      const fits = bytes.length === 8 * (1 + n * electron.grid.length);
-      const values = fits ? new Float64Array(Uint8Array.from(bytes).buffer) : undefined;
-      if (values?.[0] !== HANDLE_FORMAT) {
-        throw new SourceError('input', 'The saved wavefunction is of another Shin-Metiu model, or another version.');
-      }
-      return hold(values.slice(1));
-    },
+    ...handles,
   };
 }
