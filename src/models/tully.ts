@@ -1,4 +1,5 @@
-// The three scattering models of J. C. Tully, J. Chem. Phys. 93, 1061 (1990), Eqs. 21, 23 and 24.
+// The three scattering models of J. C. Tully, J. Chem. Phys. 93, 1061 (1990), Eqs. 21, 23 and 24,
+// and a smooth form of the first.
 import type { z } from 'zod';
 import { defineMatter, type Matter, OFFERS_WITHOUT_DIPOLES } from '../electronic/matter.ts';
 import { quantity, real, section } from '../options/fields.ts';
@@ -17,6 +18,12 @@ export function scatteringModel(states: number, mass: number, surfaces: Surfaces
   return { coordinates: { masses: Float64Array.of(mass) }, scattering: true, model: denseModel(states, 1, surfaces) };
 }
 
+const crossingShape = {
+  b: real('B, in the same.', 'positive').default(1.6),
+  c: quantity('energy', 'C in V₀₁ = C exp(−Dx²).').default(0.005),
+  d: real('D, in the same.', 'non-negative').default(1),
+};
+
 export const tully1 = defineMatter({
   ...common,
   name: 'tully-1',
@@ -24,9 +31,7 @@ export const tully1 = defineMatter({
   options: section({
     mass: scatteringMass,
     a: quantity('energy', 'A in V₀₀ = −V₁₁ = sgn(x) A (1 − exp(−B|x|)).').default(0.01),
-    b: real('B, in the same.', 'positive').default(1.6),
-    c: quantity('energy', 'C in V₀₁ = C exp(−Dx²).').default(0.005),
-    d: real('D, in the same.', 'non-negative').default(1),
+    ...crossingShape,
   }),
   create: ({ mass, a, b, c, d }) =>
     scatteringModel(2, mass, (position, matrix, gradient) => {
@@ -36,6 +41,27 @@ export const tully1 = defineMatter({
       const coupling = c * Math.exp(-d * x * x);
       setTwoStates(matrix, energy, coupling, -energy);
       setTwoStates(gradient, a * b * decay, -2 * d * x * coupling, -a * b * decay);
+    }),
+});
+
+export const tullyTanh = defineMatter({
+  ...common,
+  name: 'tully-tanh',
+  summary: 'A simple avoided crossing with smooth diabats.',
+  papers: [TULLY_PAPER, 'N. Ananth, C. Venkataraman and W. H. Miller, J. Chem. Phys. 127, 084114 (2007)'],
+  options: section({
+    mass: scatteringMass,
+    a: quantity('energy', 'A in V₀₀ = −V₁₁ = A tanh(Bx).').default(0.01),
+    ...crossingShape,
+  }),
+  create: ({ mass, a, b, c, d }) =>
+    scatteringModel(2, mass, (position, matrix, gradient) => {
+      const x = position[0];
+      const step = Math.tanh(b * x);
+      const slope = a * b * (1 - step * step);
+      const coupling = c * Math.exp(-d * x * x);
+      setTwoStates(matrix, a * step, coupling, -a * step);
+      setTwoStates(gradient, slope, -2 * d * x * coupling, -slope);
     }),
 });
 

@@ -1,0 +1,200 @@
+import { describe, expect, it } from 'vitest';
+import { awkward } from '../support/awkward-source.ts';
+import { advance, drive, handMade, laneOf, matterOf, populationGap, run } from '../support/jobs.ts';
+import {
+  callsOf,
+  crossing,
+  edit,
+  finalPositions,
+  INTEGRATORS,
+  orderThroughHops,
+  reverseTime,
+  THERMAL_UPPER_STATE,
+  thermalUpperState,
+} from '../support/mash.ts';
+
+const mash = (options) => ({ ...crossing, method: { name: 'mash', ...options } });
+
+async function started(job, index) {
+  const lane = await laneOf(job);
+  await drive(lane, lane.start(index));
+  return lane;
+}
+
+const limit = finalPositions(mash({ hopTolerance: 1e-10 }), 0.125, 50);
+
+describe.each(Object.entries(INTEGRATORS))('%s', (_, options) => {
+  const order = options.integrator === 'piecewise' ? 2 : 1;
+  const job = mash({ ...options, hopTolerance: 1e-10 });
+
+  it('follows the trajectory of an independent integration, through two hops', async () => {
+    const nuclei = { fixed: { position: -1.5, momentum: 16.16 } };
+    const lane = await started({ ...job, initial: { state: 'S0', nuclei } }, 0);
+    const length = Math.hypot(0.02, 0.056, 0.998);
+    const lower = Math.sqrt((1 + 0.998 / length) / 2);
+    edit(lane, ({ spheres }) => spheres.set([lower, 0, 0.01 / length / lower, -0.028 / length / lower]));
+    await advance(lane, 6000, 0.1);
+    const { position, momentum } = lane.context.nuclei;
+    const times = lane.context.journal.entries.hops.map(({ time }) => time);
+    expect(times).toEqual([expect.closeTo(213.4, 0), expect.closeTo(328.1, 0)]);
+    expect([position[0], momentum[0]]).toEqual([expect.closeTo(3.185, 2), expect.closeTo(16.178, 2)]);
+  });
+
+  it(`is of order ${order} through hops`, async () => {
+    expect(Math.abs((await orderThroughHops(job, await limit)) - order)).toBeLessThan(0.35);
+  });
+
+  it('gives the same on a source, with variable steps and friction, and counts every call', async () => {
+    const thermostat = { temperature: 0.01, time: 2000 };
+    const varied = { ...mash({ ...options, halveAbove: 2e-6 }), thermostat, trajectories: 4 };
+    const matter = await matterOf(crossing.system);
+    const source = awkward(matter);
+    const [direct, outside] = [await run(varied, matter), await run(varied, source)];
+    expect(populationGap(direct, outside)).toBeLessThan(1e-10);
+    expect(outside.summary.hops).toEqual(direct.summary.hops);
+    expect(outside.summary.calls.discardedSteps).toBeGreaterThan(0);
+    expect(outside.summary.calls.energies).toBe(source.requests.length);
+    expect(callsOf(direct.summary)).toBeGreaterThanOrEqual(source.requests.length);
+    expect(source.held.size).toBe(0);
+  });
+});
+
+it.each(['local-diabatization', 'averaged-couplings', 'couplings'])(
+  'retraces its path through accepted and frustrated hops, piecewise with %s',
+  async (propagator) => {
+    const initial = { state: 'S0', nuclei: { gaussian: { position: -1.5, momentum: 8, sigma: 0.2 } } };
+    const lane = await laneOf({ ...mash({ propagator, hopTolerance: 1e-10 }), initial });
+    const outcomes = new Set();
+    for (let index = 0; index < 60; index++) {
+      await drive(lane, lane.start(index));
+      const { position, momentum } = lane.context.store.save();
+      await advance(lane, 50, 15);
+      reverseTime(lane);
+      await advance(lane, 50, 15);
+      expect(lane.context.nuclei.position[0]).toBeCloseTo(position[0], 6);
+      expect(lane.context.nuclei.momentum[0]).toBeCloseTo(-momentum[0], 6);
+      for (const { outcome } of lane.context.journal.entries.hops) outcomes.add(outcome);
+    }
+    expect([...outcomes].sort()).toEqual(['accepted', 'frustrated']);
+  },
+);
+
+it.each(['piecewise', 'non-reversible'])('keeps detailed balance under friction: %s', async (integrator) => {
+  const { mean, error, frustrated } = await thermalUpperState({ integrator }, 0.1, 40, 400);
+  expect(frustrated).toBeGreaterThan(100);
+  expect(Math.abs(mean - THERMAL_UPPER_STATE)).toBeLessThan(4 * error);
+});
+
+it('halves steps until each conserves the energy', async () => {
+  const coarse = { integrator: 'non-reversible' };
+  const time = { step: 100, end: 600, output: 100 };
+  const drift = async (options) => (await run({ ...mash(options), time })).summary.energyDrift.max;
+  expect(await drift({ ...coarse, halveAbove: 1e-6 })).toBeLessThan((await drift(coarse)) / 10);
+});
+
+describe('the estimators', () => {
+  // With H = bias σz + coupling σx the same everywhere, diabat 0 makes a Rabi oscillation.
+  const [bias, coupling] = [0.6, 0.8];
+  const flat = handMade([1], 2, () => [
+    [
+      [bias, coupling],
+      [coupling, -bias],
+    ],
+    [
+      [0, 0],
+      [0, 0],
+    ],
+  ]);
+
+  it('give a Rabi oscillation, with its coherence', async () => {
+    const initial = { state: 'diabat0', nuclei: { fixed: { position: 0 } } };
+    const observables = [{ coherence: ['diabat0', 'diabat1'] }];
+    const job = { ...crossing, initial, observables, time: { step: 0.5, end: 2, output: 0.5 }, trajectories: 4000 };
+    const found = await run(job, flat);
+    const column = (part) => Object.entries(found.observables).find(([name]) => name.includes(part))[1];
+    for (let row = 0; row <= 4; row++) {
+      const [sine, cosine] = [Math.sin(row / 2), Math.cos(row / 2)];
+      const expected = [
+        [found.populations.states.diabat1, (coupling * sine) ** 2],
+        [found.populations.states.S1, (1 + bias) / 2],
+        [column('_re'), bias * coupling * sine ** 2],
+        [column('_im'), coupling * sine * cosine],
+      ];
+      for (const [{ mean, error }, exact] of expected) expect(Math.abs(mean[row] - exact)).toBeLessThan(4 * error[row]);
+    }
+  });
+
+  it.each(['S0', 'diabat0'])('follow the exact electrons along a path too fast to bend, from %s', async (state) => {
+    const initial = { state, nuclei: { fixed: { position: -0.7, momentum: 1e7 } } };
+    const job = { ...crossing, system: { model: 'tully-tanh', mass: 1e9 }, initial, trajectories: 3000 };
+    job.time = { step: 10, end: 200, output: 50 };
+    const exact = (await run({ ...job, method: 'ehrenfest', trajectories: 1 })).populations.states;
+    const found = (await run(job)).populations.states;
+    for (const label of ['S1', 'diabat1']) {
+      for (let row = 1; row <= 4; row++)
+        expect(Math.abs(found[label].mean[row] - exact[label].mean[row])).toBeLessThan(4 * found[label].error[row]);
+    }
+  });
+});
+
+describe('unsmash', () => {
+  /** The crossing, with a third state that is coupled to neither. */
+  const withBystander = (level, slope) =>
+    handMade([2000], 3, (x) => {
+      const [step, coupling] = [Math.tanh(1.6 * x), 0.005 * Math.exp(-x * x)];
+      const matrix = (energy, element, third) => [
+        [energy, element, 0],
+        [element, -energy, 0],
+        [0, 0, third],
+      ];
+      return [
+        matrix(0.01 * step, coupling, level + slope * x),
+        matrix(0.016 * (1 - step * step), -2 * x * coupling, slope),
+      ];
+    });
+
+  it.each(['uncoupled', 'coupled'])('is mash for two states, with %s spheres', async (spheres) => {
+    const job = { ...crossing, initial: { ...crossing.initial, state: 'diabat0' } };
+    const [two, many] = [await run(job), await run({ ...job, method: { name: 'unsmash', spheres } })];
+    expect(two.summary.hops.accepted).toBeGreaterThan(10);
+    expect(populationGap(two, many, ['S0', 'S1', 'diabat0', 'diabat1'])).toBeLessThan(1e-9);
+  });
+
+  it.each([
+    ['stays above', 0.05, 0, 'S0', 'S1'],
+    ['falls through both', 0.003, -0.02, 'S1', 'S2'],
+  ])('is unchanged by an uncoupled state that %s', async (_, level, slope, lower, upper) => {
+    const last = ({ populations }, label) => populations.states[label].mean.at(-1);
+    const observables = [{ position: 0 }];
+    const two = await run({ ...crossing, observables });
+    const three = await run({ ...crossing, observables, method: 'unsmash' }, withBystander(level, slope));
+    expect([last(three, lower), last(three, upper)]).toEqual([last(two, 'S0'), last(two, 'S1')]);
+    expect(three.observables.position_0_bohr.mean.at(-1)).toBeCloseTo(two.observables.position_0_bohr.mean.at(-1), 9);
+    expect(three.summary.warnings).toEqual(two.summary.warnings);
+  });
+
+  it('is changed by one if its spheres are coupled', async () => {
+    const job = { ...crossing, method: { name: 'unsmash', spheres: 'coupled' } };
+    expect(populationGap(await run(job), await run(job, withBystander(0.05, 0)))).toBeGreaterThan(0);
+  });
+
+  it('recovers a diabatic start among three mixed states', async () => {
+    const initial = { state: 'diabat1', nuclei: { fixed: { position: -0.5 } } };
+    const system = { model: 'electron-transfer', tunneling: 2 };
+    const job = { system, method: 'unsmash', initial, time: { step: 1e-6, end: 1e-6 }, trajectories: 4000 };
+    const { states } = (await run(job)).populations;
+    for (const k of [0, 1, 2]) {
+      const { mean, error } = states[`diabat${k}`];
+      expect(Math.abs(mean[0] - Number(k === 1))).toBeLessThan(4 * error[0]);
+    }
+  });
+});
+
+it.each([
+  [{ system: { model: 'model-x' } }, /two states, and this system has 3. Use unsmash/],
+  [mash({ integrator: 'reversible', propagator: 'averaged-couplings' }), /Use propagator: couplings/],
+  [mash({ hopTolerance: 0.5 }), /from 1e-12 to 0.1/],
+  [{ method: { name: 'unsmash', spheres: 'coupled', propagator: 'couplings' } }, /move by local diabatization/],
+])('refuses what it cannot do, with the remedy: %#', async (change, message) => {
+  await expect(run({ ...crossing, ...change })).rejects.toThrow(message);
+});
