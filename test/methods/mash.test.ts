@@ -12,6 +12,7 @@ import {
   THERMAL_UPPER_STATE,
   thermalUpperState,
 } from '../support/mash.ts';
+import { largestDifference } from '../support/reference.ts';
 
 const mash = (options) => ({ ...crossing, method: { name: 'mash', ...options } });
 
@@ -42,6 +43,17 @@ describe.each(Object.entries(INTEGRATORS))('%s', (_, options) => {
 
   it(`is of order ${order} through hops`, async () => {
     expect(Math.abs((await orderThroughHops(job, await limit)) - order)).toBeLessThan(0.35);
+  });
+
+  it('goes on the same in a new lane, on a model whose forces read the position', async () => {
+    const system = { model: 'pyrazine-4' };
+    const initial = { state: 'diabat1', nuclei: { wigner: { temperature: 0 } } };
+    const curved = { ...mash({ ...options, halveAbove: 1e-5 }), system, initial };
+    const [first, second] = [await started(curved, 1), await laneOf(curved)];
+    await advance(first, 10, 20);
+    second.context.store.restore(first.context.store.save());
+    for (const lane of [first, second]) await advance(lane, 100, 20);
+    expect(second.context.store.save()).toEqual(first.context.store.save());
   });
 
   it('gives the same on a source, with variable steps and friction, and counts every call', async () => {
@@ -178,16 +190,28 @@ describe('unsmash', () => {
     expect(populationGap(await run(job), await run(job, withBystander(0.05, 0)))).toBeGreaterThan(0);
   });
 
-  it('recovers a diabatic start among three mixed states', async () => {
-    const initial = { state: 'diabat1', nuclei: { fixed: { position: -0.5 } } };
-    const system = { model: 'electron-transfer', tunneling: 2 };
-    const job = { system, method: 'unsmash', initial, time: { step: 1e-6, end: 1e-6 }, trajectories: 4000 };
-    const { states } = (await run(job)).populations;
-    for (const k of [0, 1, 2]) {
-      const { mean, error } = states[`diabat${k}`];
-      expect(Math.abs(mean[0] - Number(k === 1))).toBeLessThan(4 * error[0]);
-    }
-  });
+  it.each(['unsmash', { name: 'fssh', estimator: 'pairwise' }])(
+    'recovers a start that mixes three states: %o',
+    async (method) => {
+      const initial = { state: 'diabat1', nuclei: { fixed: { position: -0.5 } } };
+      const system = { model: 'electron-transfer', tunneling: 2 };
+      const job = { system, method, initial, time: { step: 1e-6, end: 1e-6 }, trajectories: 4000 };
+      const { states } = (await run(job)).populations;
+      for (const k of [0, 1, 2]) {
+        const { mean, error } = states[`diabat${k}`];
+        expect(Math.abs(mean[0] - Number(k === 1))).toBeLessThan(4 * error[0]);
+      }
+    },
+  );
+});
+
+it('the pairwise estimator of FSSH is the mixed one for two states', async () => {
+  const observables = [{ coherence: ['diabat0', 'diabat1'] }];
+  const by = (estimator) => run({ ...crossing, observables, method: { name: 'fssh', estimator } });
+  const [mixed, pairwise] = [await by('mixed'), await by('pairwise')];
+  expect(populationGap(mixed, pairwise, ['diabat0', 'diabat1'])).toBeLessThan(1e-10);
+  for (const [name, { mean }] of Object.entries(mixed.observables))
+    expect(largestDifference(mean, pairwise.observables[name].mean)).toBeLessThan(1e-10);
 });
 
 it.each([

@@ -10,8 +10,8 @@ const MOST_PACKET_COORDINATES = 100_000;
 export const fsshOptions = section({
   basis: hoppingBasis,
   estimator: choice(
-    ['mixed', 'active', 'amplitudes'],
-    'Populations from the active state, from the amplitudes, or from the active state with the coherences of the amplitudes.',
+    ['mixed', 'active', 'amplitudes', 'pairwise'],
+    'Populations from the active state, from the amplitudes, or from the active state with the coherences of the amplitudes. `pairwise` keeps only the coherences with the active state, each normalised within its pair.',
   ).default('mixed'),
   rescale: choice(
     ['coupling', 'velocity', 'none'],

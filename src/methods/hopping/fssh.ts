@@ -127,6 +127,12 @@ class FsshTrajectory implements Trajectory {
     this.surface.populations(basis, out);
     if (estimator === 'active' || basis === system.eigenbasis) return;
     const rows = frame.eigenbasis.rows();
+    if (estimator === 'pairwise') {
+      this.pairCoherences(vectors, inBasis);
+      for (let i = 0; i < out.length; i++)
+        out[i] += 2 * inBasis[2 * i] * stateOverlap(vectors, i, rows, this.surface.state, out.length);
+      return;
+    }
     for (let i = 0; i < out.length; i++) {
       let coherences = population(inBasis, i);
       for (let k = 0; k < out.length; k++)
@@ -135,12 +141,37 @@ class FsshTrajectory implements Trajectory {
     }
   }
 
-  /** Landry, Falk and Subotnik, J. Chem. Phys. 139, 211101 (2013): the three estimators, as whole matrices. */
+  /** out = Σ_b σ_bn |b⟩, for the active state n (Lawrence et al., J. Chem. Phys. 160, 244112 (2024), Eq. D6). */
+  private pairCoherences(vectors: Float64Array | undefined, out: Float64Array): void {
+    const { size, eigenbasis } = this.context.frame;
+    const { after: c } = this;
+    const n = this.surface.state;
+    out.fill(0);
+    for (let b = 0; b < size; b++) {
+      const pair = population(c, n) + population(c, b);
+      if (b === n || pair === 0) continue;
+      for (let i = 0; i < size; i++) {
+        const share = stateOverlap(vectors, i, eigenbasis.rows(), b, size) / pair;
+        out[2 * i] += share * (c[2 * b] * c[2 * n] + c[2 * b + 1] * c[2 * n + 1]);
+        out[2 * i + 1] += share * (c[2 * b + 1] * c[2 * n] - c[2 * b] * c[2 * n + 1]);
+      }
+    }
+  }
+
+  /** Landry, Falk and Subotnik, J. Chem. Phys. 139, 211101 (2013): the estimators as whole matrices. */
   densityMatrix(basis: number, out: Float64Array): void {
     const { size: n, bases, eigenbasis } = this.context.frame;
     const { estimator } = this.options;
     const { before: inBasis, after: inEigenbasis } = this;
     const [vectors, rows] = [bases[basis].vectors(), eigenbasis.rows()];
+    if (estimator === 'pairwise') {
+      // With u the active state and v its coherences, the matrix is (u + v)(u + v)† − v v†.
+      this.pairCoherences(vectors, inBasis);
+      addProjector(inBasis, -1, out.fill(0));
+      for (let i = 0; i < n; i++) inBasis[2 * i] += stateOverlap(vectors, i, rows, this.surface.state, n);
+      addProjector(inBasis, 1, out);
+      return;
+    }
     project(vectors, this.amplitudes, inBasis);
     addProjector(inBasis, estimator === 'active' ? 0 : 1, out.fill(0));
     if (estimator === 'amplitudes') return;
