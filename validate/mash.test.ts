@@ -29,83 +29,6 @@ function expectWithinErrors(estimates, exact) {
   for (const [k, { mean, error }] of estimates.entries()) expect(Math.abs(mean - exact[k])).toBeLessThan(4 * error);
 }
 
-describe('scattering', () => {
-  const nuclei = { gaussian: { position: -15, momentum: Math.sqrt(120), sigma: 1 } };
-  const scatter = async (model, state, time, labels, method, trajectories) => {
-    const job = { system: { model }, method, initial: { state, nuclei }, time, trajectories };
-    const found = atEnd(await run(job), labels);
-    console.log(model, JSON.stringify(method), show(found));
-    return found;
-  };
-
-  it('Model X is nearly exact with uncoupled spheres, and not with coupled ones', async () => {
-    const exact = [0.6874, 0.1175, 0.195];
-    const miss = async (method, trajectories) =>
-      largestMiss(
-        await scatter('model-x', 'S2', { step: '0.25 fs', end: '200 fs' }, ['S0', 'S1', 'S2'], method, trajectories),
-        exact,
-      );
-    const uncoupled = await miss('unsmash', 30_000);
-    expect(uncoupled).toBeLessThan(0.015);
-    expect(await miss({ name: 'unsmash', spheres: 'coupled' }, 10_000)).toBeGreaterThan(uncoupled);
-  });
-
-  it('the smooth avoided crossing is nearly exact', async () => {
-    const found = await scatter('tully-tanh', 'S0', { step: '0.5 fs', end: '150 fs' }, ['S0', 'S1'], 'mash', 20_000);
-    expect(largestMiss(found, [0.7204, 0.2796])).toBeLessThan(0.02);
-  });
-});
-
-describe('detailed balance', () => {
-  const slope = 0.5 * Math.sqrt(3);
-  const { diabats } = equilibrium((q) => [
-    [q ** 2 / 8 + slope * q + 4, 0.25, 0],
-    [0.25, q ** 2 / 8, 0.25],
-    [0, 0.25, q ** 2 / 8 - slope * q - 1],
-  ]);
-  const transfer = async (method, trajectories) => {
-    const job = {
-      system: { model: 'electron-transfer' },
-      method,
-      initial: { state: 'S0', nuclei: { boltzmann: { beta: 1 } } },
-      time: { step: 0.05, end: 2400, output: 2 },
-      trajectories,
-    };
-    const found = await timeAverages(job, undefined, 1, 400);
-    console.log('electron transfer', JSON.stringify(method), show(found));
-    return found;
-  };
-
-  it('has the reference equilibrium', () => {
-    expect(diabats).toEqual([0.0065, 0.0799, 0.9136].map((share) => expect.closeTo(share, 3)));
-  });
-
-  it.each(integrators)('in electron transfer, by %s', async (_, options) => {
-    expectWithinErrors(await transfer({ name: 'unsmash', ...options }, 50), diabats);
-  });
-
-  it('is lost by FSSH if every hop is allowed', async () => {
-    await transfer({ name: 'fssh', frustrated: 'reverse' }, 50);
-    expect(largestMiss(await transfer({ name: 'fssh', rescale: 'none' }, 50), diabats)).toBeGreaterThan(0.1);
-  });
-
-  it('is reached from the top diabat, with weights', async () => {
-    const found = atEnd(await run(packagePath('examples', 'electron-transfer.yaml')), [
-      'diabat0',
-      'diabat1',
-      'diabat2',
-    ]);
-    console.log('electron transfer from diabat0', show(found));
-    expectWithinErrors(found, diabats);
-  });
-
-  it.each([...integrators, ['variable steps', { halveAbove: 0.002 }]])('in two wells, by %s', async (name, options) => {
-    const found = await thermalUpperState(options, 0.1, 100, 3000);
-    console.log('two wells', name, show([found]), 'against', THERMAL_UPPER_STATE.toFixed(4));
-    expectWithinErrors([found], [THERMAL_UPPER_STATE]);
-  });
-});
-
 it('the order through hops is 2 for the piecewise integrators, and 1 for the others', async () => {
   const job = (options) => ({ ...crossing, method: { name: 'mash', hopTolerance: 1e-10, ...options } });
   const limit = await finalPositions(job({}), 0.125, 400);
@@ -183,5 +106,82 @@ describe('pyrazine', () => {
       errors[name] = meanDistance(await decay(INTEGRATORS[name], 1.2), limit);
     console.log(errors);
     expect(Math.min(...Object.values(errors))).toBe(errors['rev-pc-LD']);
+  });
+});
+
+describe('detailed balance', () => {
+  const slope = 0.5 * Math.sqrt(3);
+  const { diabats } = equilibrium((q) => [
+    [q ** 2 / 8 + slope * q + 4, 0.25, 0],
+    [0.25, q ** 2 / 8, 0.25],
+    [0, 0.25, q ** 2 / 8 - slope * q - 1],
+  ]);
+  const transfer = async (method, trajectories) => {
+    const job = {
+      system: { model: 'electron-transfer' },
+      method,
+      initial: { state: 'S0', nuclei: { boltzmann: { beta: 1 } } },
+      time: { step: 0.05, end: 2400, output: 2 },
+      trajectories,
+    };
+    const found = await timeAverages(job, undefined, 1, 400);
+    console.log('electron transfer', JSON.stringify(method), show(found));
+    return found;
+  };
+
+  it('has the reference equilibrium', () => {
+    expect(diabats).toEqual([0.0065, 0.0799, 0.9136].map((share) => expect.closeTo(share, 3)));
+  });
+
+  it.each(integrators)('in electron transfer, by %s', async (_, options) => {
+    expectWithinErrors(await transfer({ name: 'unsmash', ...options }, 50), diabats);
+  });
+
+  it('is lost by FSSH if every hop is allowed', async () => {
+    await transfer({ name: 'fssh', frustrated: 'reverse' }, 50);
+    expect(largestMiss(await transfer({ name: 'fssh', rescale: 'none' }, 50), diabats)).toBeGreaterThan(0.1);
+  });
+
+  it('is reached from the top diabat, with weights', async () => {
+    const found = atEnd(await run(packagePath('examples', 'electron-transfer.yaml')), [
+      'diabat0',
+      'diabat1',
+      'diabat2',
+    ]);
+    console.log('electron transfer from diabat0', show(found));
+    expectWithinErrors(found, diabats);
+  });
+
+  it.each([...integrators, ['variable steps', { halveAbove: 0.002 }]])('in two wells, by %s', async (name, options) => {
+    const found = await thermalUpperState(options, 0.1, 100, 3000);
+    console.log('two wells', name, show([found]), 'against', THERMAL_UPPER_STATE.toFixed(4));
+    expectWithinErrors([found], [THERMAL_UPPER_STATE]);
+  });
+});
+
+describe('scattering', () => {
+  const nuclei = { gaussian: { position: -15, momentum: Math.sqrt(120), sigma: 1 } };
+  const scatter = async (model, state, time, labels, method, trajectories) => {
+    const job = { system: { model }, method, initial: { state, nuclei }, time, trajectories };
+    const found = atEnd(await run(job), labels);
+    console.log(model, JSON.stringify(method), show(found));
+    return found;
+  };
+
+  it('Model X is nearly exact with uncoupled spheres, and not with coupled ones', async () => {
+    const exact = [0.6874, 0.1175, 0.195];
+    const miss = async (method, trajectories) =>
+      largestMiss(
+        await scatter('model-x', 'S2', { step: '0.25 fs', end: '200 fs' }, ['S0', 'S1', 'S2'], method, trajectories),
+        exact,
+      );
+    const uncoupled = await miss('unsmash', 30_000);
+    expect(uncoupled).toBeLessThan(0.015);
+    expect(await miss({ name: 'unsmash', spheres: 'coupled' }, 10_000)).toBeGreaterThan(uncoupled);
+  });
+
+  it('the smooth avoided crossing is nearly exact', async () => {
+    const found = await scatter('tully-tanh', 'S0', { step: '0.5 fs', end: '150 fs' }, ['S0', 'S1'], 'mash', 20_000);
+    expect(largestMiss(found, [0.7204, 0.2796])).toBeLessThan(0.02);
   });
 });
