@@ -52,6 +52,11 @@ export class Store {
     for (const array of this.arrays.values()) array.fill(0);
   }
 
+  /** The named arrays themselves. */
+  named(): (Float64Array | Int32Array)[] {
+    return [...this.arrays.values()];
+  }
+
   save(): StoredArrays {
     return Object.fromEntries([...this.arrays].map(([name, array]) => [name, array.slice()]));
   }

@@ -1,6 +1,7 @@
 import { ctmqc } from './coupled/ctmqc.ts';
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
+import { mash, unsmash } from './hopping/mash/index.ts';
 import { msMash } from './hopping/ms-mash.ts';
 import { qtsh } from './hopping/qtsh.ts';
 import { forster } from './master-equations/forster.ts';
@@ -26,6 +27,10 @@ export const methods: readonly Method[] = [
   augmentedEhrenfest,
   nrpmd,
   ctmqc,
+  gammaSqc,
+  mash,
+  unsmash,
+  msMash,
   exact,
   redfield,
   forster,

@@ -59,9 +59,9 @@ export class Nuclei {
     this.project(this.momentum);
   }
 
-  /** Opens a step of `dt`: half a kick, then the whole drift. */
-  kickAndDrift(dt: number): void {
-    this.damp(0.5 * dt);
+  /** Opens a step of `dt`: half a kick, then the whole drift. A method that calls `damp` itself unsets `damped`. */
+  kickAndDrift(dt: number, damped = true): void {
+    if (damped) this.damp(0.5 * dt);
     if (this.constraints) this.driftWithin(this.constraints, dt);
     else this.drift(dt);
   }
@@ -84,11 +84,11 @@ export class Nuclei {
   }
 
   /** Closes a step of `dt` with half a kick from the new force. */
-  kick(dt: number): void {
+  kick(dt: number, damped = true): void {
     kernels.addScaled(this.momentum.byteOffset, this.force.byteOffset, 0.5 * dt, this.size);
     if (this.held?.active) this.held.close(dt);
     this.project(this.momentum);
-    this.damp(0.5 * dt);
+    if (damped) this.damp(0.5 * dt);
   }
 
   /** momentum += amount · direction. Under constraints, `project` the direction first. */

@@ -28,7 +28,7 @@ export class RandomPhases {
   draw(out: Float64Array): void {
     const { frame, system, initialState, random } = this.context;
     const vectors = frame.bases[initialState.basis].vectors();
-    if (system.bases[initialState.basis].arbitrarySigns) this.fixSigns(vectors);
+    if (system.bases[initialState.basis].arbitrarySigns) this.fixSigns(initialState.basis);
     for (let i = 0; i < frame.size; i++) {
       const angle = random.angle();
       const modulus = this.signs[i] * Math.sqrt(this.actions[i]);
@@ -43,8 +43,9 @@ export class RandomPhases {
    * its couplings to the earlier states positive, so that a seed gives the same trajectory whatever signs a source
    * happens to return.
    */
-  private fixSigns(vectors: Float64Array | undefined): void {
+  fixSigns(basis: number): Float64Array {
     const { frame } = this.context;
+    const vectors = frame.bases[basis].vectors();
     this.density ??= this.context.store.scratch(frame.size ** 2);
     const { density, force, signs } = this;
     const n = frame.size;
@@ -58,12 +59,10 @@ export class RandomPhases {
       }
       transitionDensity(pair, 0, 1, n, density);
       frame.force(density, 0, force);
-      let coupling =
-        this.context.system.eigenbasis === this.context.initialState.basis
-          ? 0
-          : matrixElement(frame.hamiltonian, pair, 0, 1, n);
+      let coupling = this.context.system.eigenbasis === basis ? 0 : matrixElement(frame.hamiltonian, pair, 0, 1, n);
       for (let k = 0; k < force.length; k++) coupling += generic(k) * force[k];
       signs[state] = coupling < 0 ? -1 : 1;
     }
+    return signs;
   }
 }

@@ -10,9 +10,10 @@ import { martensModels } from './martens.ts';
 import { morseModels } from './morse.ts';
 import { pcet } from './pcet/index.ts';
 import { protonTransfer } from './proton-transfer/index.ts';
+import { electronTransfer, modelX } from './sequential-crossings.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
-import { tully1, tully2, tully3 } from './tully.ts';
+import { tully1, tully2, tully3, tullyTanh } from './tully.ts';
 import { userModels } from './user/index.ts';
 import { vibronic } from './vibronic/index.ts';
 import { vibronicPresets } from './vibronic/presets.ts';
@@ -24,6 +25,9 @@ export const models: readonly MatterDefinition[] = [
   tully3,
   doubleArch,
   ...martensModels,
+  tullyTanh,
+  modelX,
+  electronTransfer,
   spinBoson,
   donorAcceptor,
   doubleWell,

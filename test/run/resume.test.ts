@@ -22,7 +22,8 @@ import { temporaryFolder } from '../support/cli.ts';
 import { tableIn } from '../support/interruptions.ts';
 import { cavityJob, fromPacket, laneOf, matterOf, run, runUntil, tullyJob } from '../support/jobs.ts';
 
-const names = methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name);
+// A cavity has too many states for mash, which is the same code as unsmash.
+const names = methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash').map(({ name }) => name);
 const resume = (folder, options) => resumeOpening(folder, { workers: 1, ...options });
 const calm = async (job, matter) => formatPopulations((await run(job, matter)).populations);
 const newFolder = () => join(temporaryFolder(), 'run');

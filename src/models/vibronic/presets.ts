@@ -5,7 +5,7 @@ import { createVibronic, dipolesOption, type VibronicOptions } from './index.ts'
 
 type Terms = VibronicOptions['terms'];
 
-const UNSMASH_PAPER = 'J. E. Lawrence, J. R. Mannouch and J. O. Richardson, J. Chem. Phys. 160, 244112 (2024)';
+export const UNSMASH_PAPER = 'J. E. Lawrence, J. R. Mannouch and J. O. Richardson, J. Chem. Phys. 160, 244112 (2024)';
 
 /** Terms in q_k, for consecutive modes from `first`. */
 const linear = (states: number[], first: number, values: number[]): Terms =>
