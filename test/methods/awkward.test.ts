@@ -6,7 +6,9 @@ import { coupledMethods, planOrSkip } from '../support/coupled.ts';
 import { cavityJob, fromPacket, matterOf, populationGap, run, tullyJob } from '../support/jobs.ts';
 
 // A cavity has too many states for mash, which is the same code as unsmash.
-const independent = methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash').map(({ name }) => ({ name }));
+const independent = methods
+  .filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash')
+  .map(({ name }) => ({ name }));
 const polaritonStart = { ...cavityJob, initial: { ...cavityJob.initial, state: 'P2' } };
 
 describe.each([
