@@ -1,0 +1,11 @@
+# The strong regime of the Ohmic spin-boson model, by quantum-classical Liouville dynamics with the combined filter.
+# D. A. Uken, thesis (KwaZulu-Natal, 2013), chapter 8. The modes, the highest frequency and the thresholds are stand-ins.
+system:
+  model: spin-boson
+  bias: 0
+  tunneling: -1.2
+  bath: { ohmic: { kondo: 2, cutoff: 1 }, modes: 200, grid: logarithmic, highest: 3 }
+method: { name: qcle, filters: { energy: 1, weight: 20 } }
+initial: { state: diabat0, nuclei: { wigner: { beta: 0.25 } } }
+time: { step: 0.1, end: 10, output: 0.5 }
+trajectories: 100000

@@ -1,0 +1,11 @@
+# The weak regime of the Ohmic spin-boson model, by quantum-classical Liouville dynamics with the combined filter.
+# D. A. Uken, thesis (KwaZulu-Natal, 2013), chapter 8. The modes, the highest frequency and the thresholds are stand-ins.
+system:
+  model: spin-boson
+  bias: 0
+  tunneling: -0.333333333333
+  bath: { ohmic: { kondo: 0.007, cutoff: 1 }, modes: 200, grid: logarithmic, highest: 3 }
+method: { name: qcle, filters: { energy: 0.02, weight: 20 } }
+initial: { state: diabat0, nuclei: { wigner: { beta: 0.3 } } }
+time: { step: 0.1, end: 20, output: 0.5 }
+trajectories: 100000

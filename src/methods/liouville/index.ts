@@ -1,0 +1,37 @@
+import { InputError } from '../../base/errors.ts';
+import { brief } from '../../base/numbers.ts';
+import { defineMethod, everyReading } from '../method.ts';
+import { liouvilleGauges } from './gauges.ts';
+import { qcleOptions } from './options.ts';
+import { fromInitialState } from './sampling.ts';
+import { LiouvilleTrajectory } from './trajectory.ts';
+
+/** The most phase that a laser may gain in a step. The field is seen only at the ends of each. */
+const FIELD_PHASE = 0.5;
+
+export const qcle = defineMethod({
+  kind: 'trajectories',
+  name: 'qcle',
+  summary: 'Quantum-classical Liouville dynamics: weighted trajectories on pairs of states, for short times.',
+  papers: [
+    'D. Mac Kernan, R. Kapral and G. Ciccotti, J. Phys.: Condens. Matter 14, 9069 (2002)',
+    'D. Mac Kernan, G. Ciccotti and R. Kapral, J. Phys. Chem. B 112, 424 (2008)',
+    'D. A. Uken, A. Sergi and F. Petruccione, Phys. Rev. E 88, 033301 (2013)',
+  ],
+  readings: everyReading,
+  needs: ['gradients', 'couplings', 'overlaps'],
+  accepts: ['laser', 'friction'],
+  diagonalises: true,
+  options: qcleOptions,
+  settle(options, { system: { laser }, time }) {
+    if (!laser || laser.fastest * time.step <= FIELD_PHASE) return options;
+    const remedy = `Take a step below ${brief(FIELD_PHASE / laser.fastest)} au.`;
+    throw new InputError(`qcle has no substeps, and this step is too long to follow the laser. ${remedy}`, [
+      'time',
+      'step',
+    ]);
+  },
+  conservesEnergy: ({ jump }) => jump === 'exact',
+  gauges: liouvilleGauges,
+  trajectory: (options, context) => new LiouvilleTrajectory(options, context, fromInitialState(context)),
+});
