@@ -3,5 +3,5 @@
 system: { model: helix }
 method: { name: qcle, filters: { gap: [1, 40.3 cm-1, 60.4 cm-1, 100.7 cm-1, 115.8 cm-1] } }
 initial: { state: diabat0, nuclei: { boltzmann: { temperature: 300 K } } }
-time: { step: 1 fs, end: 50 fs, output: 5 fs }
+time: { step: 1 fs, end: 20 fs, output: 5 fs }
 trajectories: 100000

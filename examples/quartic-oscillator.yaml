@@ -2,7 +2,7 @@
 system: { model: quartic-oscillator }
 thermostat: { temperature: 0.166666666667, time: 1 }
 method: qcle
-initial: { state: S0, nuclei: { gaussian: { position: -0.3, momentum: 1.2, sigma: 0.2 } } }
-time: { step: 0.01, end: 2, output: 0.1 }
+initial: { state: S0, nuclei: { fixed: { position: -0.1, momentum: 1 } } }
+time: { step: 0.01, end: 1, output: 0.1 }
 observables: { position: 0 }
-trajectories: 20000
+trajectories: 100000

@@ -71,7 +71,7 @@ it.each([
   if (span) expect(largestDifference(spanOf(found), span)).toBeLessThan(4 * Math.max(...found.error));
 });
 
-it('follows Ehrenfest dynamics on the helix, whose heavy chain hardly answers in 50 fs', async () => {
+it('follows Ehrenfest dynamics on the helix, whose heavy chain hardly answers in 20 fs', async () => {
   const job = example('helix');
   const mean = (await run({ ...job, method: 'ehrenfest', trajectories: 2000 })).populations.states;
   for (const method of ['qcle', job.method]) {
@@ -80,6 +80,7 @@ it('follows Ehrenfest dynamics on the helix, whose heavy chain hardly answers in
       figure(curve.at(-1)),
     );
     console.log(`${JSON.stringify(method)}: first site ${found} ± ${error}, Ehrenfest ${expected}`);
+    expect(states.diabat0.error.at(-1)).toBeLessThan(0.1);
     for (const label of ['diabat0', 'diabat1']) expect(largestScore(states[label], mean[label].mean)).toBeLessThan(4.5);
   }
 });
