@@ -20,7 +20,7 @@ export const qcle = defineMethod({
   ],
   readings: everyReading,
   needs: ['gradients', 'couplings', 'overlaps'],
-  accepts: ['laser', 'friction'],
+  accepts: ['laser', 'friction', 'constraints'],
   diagonalises: true,
   options: qcleOptions,
   settle(options, { system: { laser }, time }) {

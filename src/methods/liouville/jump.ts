@@ -19,7 +19,7 @@ export class MomentumJump {
   private readonly exact: boolean;
   private readonly tolerance: number;
   private readonly density: Float64Array;
-  /** −⟨from|∇H|to⟩ */
+  /** −⟨from|∇H|to⟩, within the constraints. */
   private readonly direction: Float64Array;
   /** Its products with itself and with the momentum, over the masses. */
   private readonly products: Float64Array;
@@ -50,6 +50,7 @@ export class MomentumJump {
     const { direction, products } = this;
     transitionDensity(this.adiabats.eigenbasis.rows(), from, to, frame.size, this.density);
     frame.force(this.density, 0, direction);
+    nuclei.project(direction);
     products[LENGTH] = nuclei.inverseMassProduct(direction, direction);
     products[ALONG] = nuclei.inverseMassProduct(direction, nuclei.momentum);
   }
