@@ -4,6 +4,7 @@ import { fssh } from './hopping/fssh.ts';
 import { mash, unsmash } from './hopping/mash/index.ts';
 import { msMash } from './hopping/ms-mash.ts';
 import { qtsh } from './hopping/qtsh.ts';
+import { qcle } from './liouville/index.ts';
 import { forster } from './master-equations/forster.ts';
 import { redfield } from './master-equations/redfield.ts';
 import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
@@ -31,6 +32,7 @@ export const methods: readonly Method[] = [
   mash,
   unsmash,
   msMash,
+  qcle,
   exact,
   redfield,
   forster,

@@ -5,12 +5,15 @@ import { doubleArch } from './double-arch.ts';
 import { doubleWell } from './double-well/index.ts';
 import { frenkel } from './frenkel.ts';
 import { dimer, fmo7, fmo8 } from './frenkel-presets.ts';
+import { helix } from './helix.ts';
 import { lvc } from './lvc/index.ts';
 import { martensModels } from './martens.ts';
+import { metamolecule } from './metamolecule.ts';
 import { morseModels } from './morse.ts';
 import { pcet } from './pcet/index.ts';
 import { protonTransfer } from './proton-transfer/index.ts';
 import { electronTransfer, modelX } from './sequential-crossings.ts';
+import { quarticOscillator } from './quartic-oscillator.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
 import { tully1, tully2, tully3, tullyTanh } from './tully.ts';
@@ -41,6 +44,9 @@ export const models: readonly MatterDefinition[] = [
   lvc,
   ...morseModels,
   alkaliHalide,
+  quarticOscillator,
+  metamolecule,
+  helix,
   protonTransfer,
   ...userModels,
 ];

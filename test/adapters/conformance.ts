@@ -72,6 +72,8 @@ export const CASES = {
   'double-well': example('vibrational-polaritons'),
   'donor-acceptor': example('donor-acceptor'),
   'proton-transfer': example('proton-transfer'),
+  ...named(example, 'quartic-oscillator', 'helix'),
+  metamolecule: example('metamolecule'),
   module: example('own-model'),
   table: example('own-table'),
   ...named(served, 'subprocess', 'zeromq', 'file-drop'),

@@ -3,6 +3,8 @@ import { matchStates } from '../../electronic/signs.ts';
 import type { Store } from '../../electronic/store.ts';
 import { kernels } from '../../math/kernels.ts';
 
+type Tracked = Pick<Frame, 'size' | 'overlap' | 'eigenbasis'>;
+
 /** Relates the eigenstates at the end of a step to those at its start. */
 export class EigenstateTracker {
   /** After `match`: the old eigenstates, as rows, in the new working basis. */
@@ -11,10 +13,10 @@ export class EigenstateTracker {
   readonly overlap: Float64Array;
   /** After `match`: for each new eigenstate, the old one that it continues. */
   readonly ancestor: Int32Array;
-  private readonly frame: Frame;
+  private readonly frame: Tracked;
   private matched = false;
 
-  constructor(frame: Frame, store: Store) {
+  constructor(frame: Tracked, store: Store) {
     this.frame = frame;
     this.oldRows = store.scratch(frame.size ** 2);
     this.overlap = store.scratch(frame.size ** 2);
