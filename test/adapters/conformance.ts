@@ -57,12 +57,10 @@ function mockedSharc() {
 export const CASES = {
   'shin-metiu': example('cavity-shin-metiu', DIPOLAR),
   'tully-1': example('tully-1-fssh'),
-  ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'double-arch'),
+  ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'tully-tanh', 'double-arch'),
   ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc', 'pcet'),
-  ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'tully-tanh'),
   'model-x': placed('model-x', -0.5),
   'electron-transfer': example('electron-transfer'),
-  ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc'),
   ...named(example, 'pyrazine-3', 'pyrazine-4', 'pyrazine-9', 'benzene-cation'),
   ...named((model) => placed(model, 3.5), 'morse-1', 'morse-2', 'morse-3'),
   ...named((model) => placed(model, -1), 'martens-gaussian', 'martens-linear'),
