@@ -33,6 +33,8 @@ function command([program, ...first]: readonly string[], work: string): Command 
       MOLCAS_WORKDIR: work,
       MOLCAS_OUTPUT: dirname(work),
       MOLCAS_PRINT: '2',
+      // It would turn on density fitting, which neither the job nor its record would show.
+      MOLCAS_NEW_DEFAULTS: 'NO',
     },
   };
 }

@@ -1,3 +1,5 @@
+import { resolve } from 'node:path';
+import { InputError } from '../../src/base/errors.ts';
 import { packagePath } from '../../src/base/package.ts';
 import { defineMatter } from '../../src/electronic/matter.ts';
 import type { Offer } from '../../src/electronic/source.ts';
@@ -11,6 +13,16 @@ import { PLACEHOLDERS } from './deck.ts';
 
 const gives: readonly Offer[] = ['gradients', 'couplings', 'overlaps', 'dipoles'];
 
+/** OpenMolcas cuts paths at 256 bytes, and a calculation's folders and file names take the rest. */
+const LONGEST_SCRATCH = 206;
+
+function checkPath(scratch: string): void {
+  const excess = Buffer.byteLength(resolve(scratch)) - LONGEST_SCRATCH;
+  if (excess <= 0) return;
+  const cause = `OpenMolcas cannot work in ${scratch}, as the path is ${excess} bytes too long.`;
+  throw new InputError(`${cause} Choose a shorter --out, or TMPDIR if there is none.`, ['system', 'adapter']);
+}
+
 export const openMolcas = defineMatter({
   name: 'openmolcas',
   summary: 'State-averaged CASSCF from OpenMolcas',
@@ -18,6 +30,7 @@ export const openMolcas = defineMatter({
   papers: ['Fdez. Galván et al., J. Chem. Theory Comput. 15, 5925 (2019)'],
   options: section(casscfOptions),
   async create(options, { scratch, workers }) {
+    checkPath(scratch);
     const molecule = readMolecule(options);
     const setup = { molecule, basis: options.basis, space: activeSpace(molecule, options) };
     const template = readTemplate(options.template ?? packagePath('templates', 'openmolcas.input'), PLACEHOLDERS);

@@ -51,7 +51,7 @@ export function checkRun({ status, stdout, stderr }: Omit<Output, 'directory'>):
   if (status === 0 && ran.length > 0) return;
   const lastLine = (stderr.trim() || stdout.trim()).split('\n').at(-1)?.slice(0, 300) || 'nothing';
   if (stderr.includes('Traceback (most recent call last)')) {
-    const remedy = 'Run it with the Python that it was installed for: see docs/adapters.md.';
+    const remedy = 'Run it with the Python that it was installed for: see docs/adapters/openmolcas.md.';
     throw new SourceError('unavailable', `pymolcas itself broke down (${lastLine}). ${remedy}`);
   }
   const kind = stdout.includes('_RC_INPUT') ? 'input' : ran.length === 0 ? 'unavailable' : 'unknown';
@@ -114,6 +114,9 @@ export interface PrintedRoot {
   readonly coefficients: number[];
 }
 
+/** After version 26.06 the place in the GUGA graph, as in `( 1:1:  1/  2)`, follows the number of the row. */
+const CI_ROW = /^ +[\d*]+ +(?:\([^)\n]*\) +)?([02ud][02ud ]*?) +(-?\d\.\d{5}) +\d\.\d{5} *$/gm;
+
 /** The CI vectors as the last RASSCF run prints them. */
 export function readRoots(log: string): PrintedRoot[] {
   const text = modules(log).findLast(({ name }) => name === 'RASSCF')?.text ?? '';
@@ -121,7 +124,7 @@ export function readRoots(log: string): PrintedRoot[] {
     .split('printout of CI-coefficients')
     .slice(1)
     .map((block) => {
-      const rows = [...block.matchAll(/^ +[\d*]+ +([02ud][02ud ]*?) +(-?\d\.\d{5}) +\d\.\d{5} *$/gm)];
+      const rows = [...block.matchAll(CI_ROW)];
       return {
         configurations: rows.map((row) => row[1].replaceAll(' ', '')),
         coefficients: rows.map((row) => Number(row[2])),

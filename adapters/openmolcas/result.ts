@@ -29,7 +29,7 @@ function checkSystem(tables: RasscfTables, { molecule, space }: Setup, request: 
   }
 }
 
-function readDipoles(rassi: RassiTables, energies: readonly number[]): Float64Array {
+function readDipoles(rassi: RassiTables, energies: readonly number[], charge: number): Float64Array {
   // RASSI gives dipoles between its own eigenstates, which must be the RASSCF states, signs included.
   const states = energies.length;
   const identity = range(states ** 2).map((at) => (at % (states + 1) === 0 ? 1 : 0));
@@ -41,6 +41,11 @@ function readDipoles(rassi: RassiTables, energies: readonly number[]): Float64Ar
   }
   if (rassi.SFS_EDIPMOM.length !== 3 * states ** 2 || rassi.SFS_EDIPMOM.every((element) => element === 0)) {
     throw new SourceError('output', 'RASSI computed no dipoles. Remove OneEl from the template.');
+  }
+  // Its rows are the origins of the overlap, the dipole and the quadrupole.
+  if (charge !== 0 && largestDifference(rassi.MLTPL_ORIG.slice(3, 6), [0, 0, 0]) > 1e-10) {
+    const cause = "the ion's dipoles are not about the origin of the coordinates.";
+    throw new SourceError('input', `${cause} Put "Center = 1; 1 0.0 0.0 0.0" under &SEWARD in the template.`);
   }
   return Float64Array.from(rassi.SFS_EDIPMOM);
 }
@@ -70,7 +75,7 @@ export function readResult(log: string, { rasscf, rassi }: Tables, setup: Setup,
     energies: Float64Array.from(energies),
     gradients: request.gradients.map((state) => gradients.get(state) ?? missing(`gradient of S${state}`)),
     couplings: request.couplings.map(coupling),
-    ...(rassi && { dipoles: readDipoles(rassi, energies) }),
+    ...(rassi && { dipoles: readDipoles(rassi, energies, setup.molecule.charge) }),
     wavefunction: readWavefunction(log, rasscf, setup.space),
   };
 }

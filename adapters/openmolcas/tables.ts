@@ -15,7 +15,7 @@ export const RASSCF_TABLES = [
   'MO_OCCUPATIONS',
   'CI_VECTORS',
 ] as const;
-export const RASSI_TABLES = ['SFS_ENERGIES', 'SFS_COEFFICIENTS', 'SFS_EDIPMOM'] as const;
+export const RASSI_TABLES = ['SFS_ENERGIES', 'SFS_COEFFICIENTS', 'SFS_EDIPMOM', 'MLTPL_ORIG'] as const;
 
 export type RasscfTables = Record<(typeof RASSCF_TABLES)[number], number[]>;
 export type RassiTables = Record<(typeof RASSI_TABLES)[number], number[]>;

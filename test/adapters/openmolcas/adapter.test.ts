@@ -1,7 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { openMolcas } from '../../../adapters/openmolcas/index.ts';
 import { DALTON } from '../../../src/math/units.ts';
 import { requestAt } from '../../support/codes.ts';
 import { largestDifference } from '../../support/reference.ts';
@@ -94,4 +95,15 @@ test.each([
   [/lih\.xyz:4: a second geometry/, '1\n\nBe 0 0 0\n1\n\nBe 0 0 1'],
 ])('a bad geometry is refused: %s', async (message, geometry) => {
   await expect(createLiH({}, { 'lih.xyz': geometry })).rejects.toThrow(message);
+});
+
+test("the user's MOLCAS_NEW_DEFAULTS does not change the level of theory", async () => {
+  vi.stubEnv('MOLCAS_NEW_DEFAULTS', 'YES');
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { source, coordinates } = await createMocked({}, '#!/bin/sh\necho "defaults $MOLCAS_NEW_DEFAULTS"\n');
+  await expect(source.compute(requestAt(coordinates.geometry))).rejects.toThrow('defaults NO');
+});
+
+test('a folder whose path OpenMolcas would cut short is refused at once', async () => {
+  await expect(openMolcas.create({}, { scratch: `/${'é'.repeat(104)}` })).rejects.toThrow('3 bytes too long');
 });

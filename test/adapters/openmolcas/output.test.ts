@@ -17,11 +17,11 @@ const setup = {
 };
 const log = recorded('lih-first.log');
 
-function readFirst(stdout = log, changes = {}) {
+function readFirst(stdout = log, changes = {}, job = setup) {
   const { rasscf, rassi } = JSON.parse(recorded('lih-first.json'));
   checkRun({ status: 0, stdout, stderr: 'Note: The following floating-point exceptions are signalling' });
   const tables = { rasscf: { ...rasscf, ...changes }, rassi: { ...rassi, ...changes } };
-  return readResult(stdout, tables, setup, requestAt([0, 0, 0, 0, 0, 3], everything));
+  return readResult(stdout, tables, job, requestAt([0, 0, 0, 0, 0, 3], everything));
 }
 
 test('recorded output gives the reference values and the true overlap', () => {
@@ -89,6 +89,20 @@ test.each([
 test('a coupling that was scaled down for printing is scaled back', () => {
   const scaled = log.replace('Total derivative coupling', '$& (divided by 1.0E+02)');
   expect(readDerivatives(scaled, 2).couplings.get('0 1')[2]).toBeCloseTo(-14.0910788, 6);
+});
+
+test('the dipoles of an ion must be about the origin, and those of a neutral molecule need not', () => {
+  const ion = { ...setup, molecule: { ...setup.molecule, charge: 1 } };
+  const about = (z) => ({ MLTPL_ORIG: [0, 0, 0, 0, 0, z, 0, 0, 0.377] });
+  const readIon = (z) => readFirst(log, { ...about(z), CENTER_CHARGES: [4, 1] }, ion);
+  expect(() => readIon(0.377)).toThrow(/not about the origin/);
+  expect(readIon(0).dipoles).toEqual(readFirst(log, about(0.377)).dipoles);
+});
+
+test('CI vectors are read with the place in the graph that later versions print', () => {
+  const later = log.replace(/^( +\d+) {2}([02ud]{2}) /gm, '$1 ( 1:1:  2/***)     $2     ');
+  expect(later).not.toBe(log);
+  expect(readFirst(later)).toEqual(readFirst());
 });
 
 test('a log that is cut short gives the whole result or an error', () => {
