@@ -75,7 +75,6 @@ function checkKeys(block: Block): void {
 /** The blocks for BAGEL from a filled template, which is read as YAML for the sake of comments and trailing commas. */
 function assemble(text: string, cold: boolean): Block[] {
   const blocks: Block[] = parse(text, { prettyErrors: false })?.bagel;
-  // `forces` hands on no orbitals, so CASSCF runs again. It finds the same signs only if it starts from the same guess.
   const order = ['molecule', cold ? 'hf' : 'load_ref', 'forces', 'casscf', 'print', 'save_ref'].join(', ');
   if (!Array.isArray(blocks) || blocks.map((block) => block?.title).join(', ') !== order) {
     throw new Error(`the blocks under "bagel" must be ${order}, in that order.`);
@@ -87,7 +86,12 @@ function assemble(text: string, cold: boolean): Block[] {
   if (grads.some(({ title, nacmtype }) => title === 'nacme' && nacmtype !== 'full')) {
     throw new Error('only "nacmtype": "full" gives the coupling that agrees with the overlaps.');
   }
-  return [molecule, guess, ...(grads.length > 0 ? [{ ...forces, method: [casscf] }] : []), casscf, ...rest];
+  if (grads.length === 0) return [molecule, guess, casscf, ...rest];
+  // In 1.2.2 `forces` hands on no orbitals, so CASSCF runs again. It finds the same signs only from the same guess,
+  // which is loaded before each run because later versions do hand them on.
+  const load = cold ? { title: 'load_ref', file: GUESS, continue_geom: false } : guess;
+  const first = cold ? [guess, { title: 'save_ref', file: GUESS }] : [];
+  return [molecule, ...first, load, { ...forces, method: [casscf] }, load, casscf, ...rest];
 }
 
 /** Tries the template at once, both cold and restarted, so that its faults show before any calculation. */

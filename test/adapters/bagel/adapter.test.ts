@@ -24,18 +24,20 @@ test('a bond of 1.5957 Å arrives as 3.01544 bohr, with MPI held to shared memor
   expect(error.message).toMatch(/transports self,sm$/);
 });
 
-test('derivatives come before the same CASSCF again, and dipoles alone need it once', async () => {
+test('derivatives come before the same CASSCF from the same guess, and dipoles alone need it once', async () => {
   const { blocks } = await arriving(everything);
-  expect(blocks.map(({ title }) => title).join()).toBe('molecule,hf,forces,casscf,print,save_ref');
-  expect(blocks[2].method).toEqual([blocks[3]]);
-  expect(blocks[2].grads.map(({ target, target2 }) => [target, target2].join())).toEqual(['1,', '0,', '0,1']);
-  expect((await arriving({ dipoles: true })).blocks).toEqual(blocks.toSpliced(2, 1));
+  expect(blocks.map(({ title }) => title).join()).toBe(
+    'molecule,hf,save_ref,load_ref,forces,load_ref,casscf,print,save_ref',
+  );
+  expect([blocks[3].file, blocks[3], blocks[4].method]).toEqual([blocks[2].file, blocks[5], [blocks[6]]]);
+  expect(blocks[4].grads.map(({ target, target2 }) => [target, target2].join())).toEqual(['1,', '0,', '0,1']);
+  expect((await arriving({ dipoles: true })).blocks).toEqual(blocks.toSpliced(2, 4));
 });
 
 test('a template can choose the first active orbitals', async () => {
   const own = template.replace('"thresh"', '\n{{#cold}}\n   "active": [2, 6],\n{{/cold}}\n   "thresh"');
   const { blocks } = await arriving(everything, { template: 'own' }, { own: `\ufeff${own.replaceAll('\n', '\r\n')}` });
-  expect(blocks[2].method[0].active).toEqual([2, 6]);
+  expect(blocks[4].method[0].active).toEqual([2, 6]);
 });
 
 test.for([
