@@ -39,6 +39,9 @@ export function checkRun({ status, stdout, stderr }: Omit<Output, 'directory'>):
     throw new SourceError('convergence', `an iteration did not converge; ${message}`);
   }
   if (!stdout.includes('NWChem')) throw new SourceError('unavailable', message);
+  if (cause.includes('2nds not ready')) {
+    throw new SourceError('input', 'its TDDFT lacks the derivatives of this functional. Use a GGA or a hybrid of one.');
+  }
   const input = /error in the input file|error in the specified (basis|geometry)|bas_tag_lib|illegal value/i.test(said);
   throw new SourceError(input ? 'input' : 'unknown', message);
 }
@@ -85,12 +88,12 @@ export function readTasks(log: string): PrintedStates[] {
 
 /** By state, from 0. */
 export function readGradients(log: string, atoms: number): Map<number, Float64Array> {
-  const tables = log.matchAll(/(?:Root +(\d+)\s+TD| )DFT ENERGY GRADIENTS\s+atom.*\n.*\n((?: *\d+ .*\n)*)/g);
+  const tables = log.matchAll(/(?:Root +(\d+)\s+TD| )DFT ENERGY GRADIENTS\s+atom.*\n.*\n((?: *[\d*]+ .*\n)*)/g);
   return new Map(
     Array.from(tables, ([, root = '0', body]) => {
-      // Wide numbers fill their columns and run together.
-      const rows = body.match(/.+/g)?.map((row) => row.match(/-?\d*\.\d{6}/g) ?? []) ?? [];
-      if (rows.length !== atoms || rows.some((row) => row.length !== 6)) {
+      // Stars fill a column that overflows, as those of the position do once a fragment has flown 100 bohr.
+      const rows = body.match(/.+/g)?.map((row) => row.match(/-?\d*\.\d{6}|\*{10}/g) ?? []) ?? [];
+      if (rows.length !== atoms || rows.some((row) => row.length !== 6 || row.slice(3).join().includes('*'))) {
         throw new SourceError(
           'output',
           `the gradient of S${root} does not have three numbers for each of ${atoms} atoms.`,

@@ -32,6 +32,12 @@ test.for([
   expect(run).toThrow(expect.objectContaining({ kind, message: expect.stringMatching(message) }));
 });
 
+test('a functional that TDDFT cannot use is a fault of the input', () => {
+  const stderr = '[0] ARMCI Error: 0:analytic 2nds not ready for these XC functionals:';
+  const run = () => checkRun({ status: 255, stdout: 'NWChem', stderr });
+  expect(run).toThrow(expect.objectContaining({ kind: 'input', message: expect.stringMatching(/Use a GGA/) }));
+});
+
 const task = lih.log.slice(lih.log.indexOf('NWChem TDDFT Module'));
 const earlier = (edited) => ({ log: lih.log.replace(task, edited + task) });
 const negated = lih.roots.map((root) => ({ ...root, amplitudes: root.amplitudes.map((row) => row.map((x) => -x)) }));
@@ -76,6 +82,13 @@ test('a ground-state gradient is read, even where columns run together', () => {
   const log =
     '   DFT ENERGY GRADIENTS\n\n atom\n x y z\n   1 H    -100.000000-200.000000   0.000000  0.100000-10.200000   0.300000\n\n';
   expect([...readGradients(log, 1).get(0)]).toEqual([0.1, -10.2, 0.3]);
+});
+
+test('a gradient is read beside an atom number or a position that overflows', () => {
+  const log = (row) =>
+    `   DFT ENERGY GRADIENTS\n\n atom\n x y z\n *** H     **********   0.000000 **********  ${row}\n\n`;
+  expect([...readGradients(log('  0.100000  -0.200000   0.300000'), 1).get(0)]).toEqual([0.1, -0.2, 0.3]);
+  expect(() => readGradients(log('  0.100000 **********   0.300000'), 1)).toThrow(/three numbers/);
 });
 
 test('amplitudes that are cut short anywhere are refused', () => {
