@@ -1,14 +1,21 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../../src/base/errors.ts';
 import { ALL_OFFERS, defineMatter, type Matter } from '../../src/electronic/matter.ts';
 import { choice, count, inputFile, list, oneOrMany, section } from '../../src/options/fields.ts';
+import { parsing } from '../../src/options/parse.ts';
 import type { Multiplets } from '../../src/spin/multiplets.ts';
 import { mixableMultiplets, withSpinOrbit } from '../../src/spin/spin-orbit.ts';
 import { readMolecule } from '../shared/molecule.ts';
 import { moleculeOptions, programOptions, secondsOf } from '../shared/options.ts';
 
 const MOST_ROOTS = 100;
+
+/** The interfaces for response theory, which write zeros for the dipoles that their codes did not print. */
+const PARTIAL_DIPOLES = /ORCA|GAUSSIAN|ADF/i;
+const DIPOLE_CAUTION =
+  'This interface may give zero for the dipole of an excited state, and for those between excited states. ' +
+  'Look at them with `quasidyn point` before you trust a cavity or a laser.';
 
 const states = z
   .union([moleculeOptions.states, list(count('The number of states of one multiplicity.', 0, MOST_ROOTS), 2, 15)], {
@@ -30,6 +37,9 @@ const options = section({
     'overlaps',
   ]),
   timeLimit: programOptions.timeLimit,
+}).check(({ value, issues }) => {
+  if (issues.length > 0 || !value.gives.includes('dipoles')) return;
+  if (PARTIAL_DIPOLES.test(basename(value.program))) parsing().warnings.push(DIPOLE_CAUTION);
 });
 
 function refuse(key: string, message: string): never {

@@ -4,6 +4,8 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { sharc } from '../../../adapters/sharc/index.ts';
 import { qmIn } from '../../../adapters/sharc/qm-in.ts';
+import { parseContext, parseOptions } from '../../../src/options/parse.ts';
+import { temporaryFolder } from '../../support/cli.ts';
 import { createMatter, requestAt } from '../../support/codes.ts';
 import { largestDifference } from '../../support/reference.ts';
 import { derivativeErrors } from './lvc.ts';
@@ -101,4 +103,15 @@ test('a scratch folder that calculations would share is refused, as is a missing
   }
   await expect(create('./work # not $TMPDIR')).resolves.toHaveProperty('source');
   await expect(createMocked({ files: 'V0.txt' })).rejects.toThrow(/V0.txt: cannot be read/);
+});
+
+test.each([
+  ['SHARC_ORCA.py', ['overlaps', 'dipoles'], true],
+  ['SHARC_ORCA.py', ['overlaps'], false],
+  ['SHARC_MOLCAS.py', ['overlaps', 'dipoles'], false],
+])('%s that gives %j draws a warning about its dipoles: %s', (program, gives, warned) => {
+  const context = parseContext(temporaryFolder({ 'm.xyz': '', 'm.template': '' }), true);
+  const system = { version: 4, program, gives, files: 'm.template', geometry: 'm.xyz', states: 2 };
+  parseOptions(sharc.options, system, ['system'], context);
+  expect(context.warnings.join().includes('zero for the dipole')).toBe(warned);
 });
