@@ -65,7 +65,7 @@ export function parseTemplate(text: string, file: string, { values, sections, op
   }
   if (open !== undefined) throw fileError(file, open.line, `this section has no end. Add {{/${open.name}}}.`);
   if (unused.size > 0) {
-    const remedy = 'Without them the deck would not follow the job. Start from a copy of the built-in template.';
+    const remedy = 'Without them it would not follow the job. Start from a copy of the built-in template.';
     throw fileError(file, undefined, `the template lacks ${[...unused].join(', ')}. ${remedy}`);
   }
   return (given) => render(root, given);

@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.ts';
+import { MOST_SHARDS } from '../run/plan.ts';
 
 /** What each task asks of Slurm. Whatever is left out is the template's or the cluster's default. */
 export interface Resources {
@@ -17,10 +18,9 @@ export interface Resources {
 }
 
 const MOST_CPUS = 1024;
-export const MOST_SHARDS = 1e6;
 const WARNING_SECONDS = 120;
-/** Options with which the tasks could not be laid out, followed or cancelled. */
-const RESERVED = ['array', 'chdir', 'clusters', 'cpus-per-task', 'dependency', 'test-only', 'time', 'wait', 'wrap'];
+/** Options with which the tasks could not be laid out, followed, warned, requeued or cancelled. */
+const RESERVED = 'array chdir clusters cpus-per-task dependency no-requeue signal test-only time wait wrap'.split(' ');
 
 export function requireCount(flag: string, count: number | undefined, most: number): void {
   if (count !== undefined && !(Number.isInteger(count) && count >= 1 && count <= most))
@@ -54,8 +54,10 @@ export function settleResources(given: Resources, earlier: Resources = {}): Reso
     const name = /^--([a-z][a-z-]*)(=|$)/.exec(option)?.[1];
     if (name === undefined)
       throw new InputError(`"${option}" is not one long option of sbatch. Write it as in --sbatch=--qos=long.`);
-    if (RESERVED.includes(name))
-      throw new InputError(`sbatch's --${name} cannot be passed on. Leave it out; submit has --time and --cpus.`);
+    // sbatch takes the start of a name for the whole.
+    const reserved = RESERVED.find((whole) => whole.startsWith(name));
+    if (reserved !== undefined)
+      throw new InputError(`sbatch's --${reserved} cannot be passed on. Leave it out; submit has --time and --cpus.`);
   }
   return resources;
 }

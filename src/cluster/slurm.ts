@@ -4,10 +4,13 @@ import { errorCode, InputError } from '../base/errors.ts';
 import { findProgram } from '../transport/program.ts';
 
 const PATIENCE_SECONDS = 300;
+/** Variables that would hide jobs from squeue and scancel, make sbatch wait on a held job, or make the merge an array. */
+const UNWANTED = /^(SQUEUE_|SCANCEL_|SBATCH_(WAIT|ARRAY_INX)$)/;
 
 export function slurm(program: string, args: readonly string[]): string {
-  // These variables would hide jobs from squeue and scancel.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(SQUEUE|SCANCEL)_/.test(name)));
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !UNWANTED.test(name)));
+  // Only sbatch reads the first name. Under the second, the other commands look at the same cluster.
+  if (env.SBATCH_CLUSTERS) env.SLURM_CLUSTERS = env.SBATCH_CLUSTERS;
   const { error, status, signal, stdout, stderr } = spawnSync(program, args, {
     env,
     encoding: 'utf8',

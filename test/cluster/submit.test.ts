@@ -2,13 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { runStatus } from '../../src/api/run-status.ts';
 import { submitJob } from '../../src/api/submit-job.ts';
 import { range } from '../../src/base/numbers.ts';
 import { requestsFor } from '../../src/cluster/arrays.ts';
 import { secondsOf } from '../../src/cluster/resources.ts';
 import { batchScript, shellWord } from '../../src/cluster/script.ts';
+import { slurm as callSlurm } from '../../src/cluster/slurm.ts';
 import { readProgress } from '../../src/run/storage/progress.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { tableIn } from '../support/interruptions.ts';
@@ -64,6 +65,14 @@ test("time limits are read in all of sbatch's forms", () => {
   expect(forms.map(secondsOf)).toEqual([5400, 150, 3605, 93_600, 88_200, 86_401, Infinity]);
 });
 
+test("Slurm's commands share one cluster, and get none of the variables that would stall a submission", () => {
+  const given = { SBATCH_WAIT: '1', SBATCH_ARRAY_INX: '0-9', SBATCH_QOS: 'long', SBATCH_CLUSTERS: 'far' };
+  for (const [name, value] of Object.entries(given)) vi.stubEnv(name, value);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const seen = callSlurm('sh', ['-c', 'echo $SBATCH_WAIT,$SBATCH_ARRAY_INX,$SBATCH_QOS,$SLURM_CLUSTERS']);
+  expect(seen).toBe(',,long,far\n');
+});
+
 test('capped arrays take turns, the merge follows them all, and text stays text', async () => {
   const slurm = mockSlurm('MaxArraySize   = 1001\nSchedulerParameters = bf_continue,max_array_tasks=2');
   const account = `a "b" $c %d\n'e`;
@@ -93,6 +102,8 @@ test.each([
   [{ time: '2h' }, 'not a time limit'],
   [{ sbatch: ['-q long'] }, 'one long option'],
   [{ sbatch: ['--array=1'] }, 'cannot be passed on'],
+  [{ sbatch: ['--dep=afterok:1'] }, '--dependency cannot be passed on'],
+  [{ sbatch: ['--signal=TERM@60'] }, 'cannot be passed on'],
   [{ set: ['time.step=-1'] }, 'time.step'],
   [{ template: 'absent.sh' }, 'no such file'],
 ])('%j is refused, and nothing is made', async (options, message) => {
