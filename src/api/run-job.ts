@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.ts';
 import { whyUnshardable } from '../run/ensemble/coupled.ts';
-import { type Shard, WHOLE } from '../run/plan.ts';
+import { MOST_SHARDS, type Shard, WHOLE } from '../run/plan.ts';
 import type { Results } from '../run/results.ts';
 import { withLock } from '../run/storage/lock.ts';
 import { holdsRun, readManifest, requireVacant, writeManifest } from '../run/storage/manifest.ts';
@@ -8,8 +8,6 @@ import type { Job, Opening } from './open-job.ts';
 import { type ControlOptions, type PreparedRun, withPreparedRun, writeJob } from './prepared-run.ts';
 import { continueRun } from './resume-run.ts';
 import { verifyMatter } from './verify-matter.ts';
-
-const MOST_SHARDS = 1e6;
 
 export interface RunOptions extends ControlOptions {
   /** A new or empty folder for the run's files. Without it, nothing is written. */

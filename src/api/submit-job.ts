@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import { queueOnHold, release, requestsFor, scriptIn } from '../cluster/arrays.ts';
-import { MOST_SHARDS, type Resources, requireCount, settleResources } from '../cluster/resources.ts';
+import { type Resources, requireCount, settleResources } from '../cluster/resources.ts';
 import { batchScript, readBatchTemplate } from '../cluster/script.ts';
 import { clusterLimits, stillQueued } from '../cluster/slurm.ts';
 import {
@@ -15,12 +15,12 @@ import {
   writeSubmission,
 } from '../cluster/submission.ts';
 import { whyUnshardable } from '../run/ensemble/coupled.ts';
-import { type Plan, WHOLE } from '../run/plan.ts';
+import { MOST_SHARDS, type Plan, WHOLE } from '../run/plan.ts';
 import { isStepwise } from '../run/run.ts';
 import { replaceFile } from '../run/storage/files.ts';
 import { withLock } from '../run/storage/lock.ts';
 import { type Manifest, readManifest, requireVacant, writeManifest } from '../run/storage/manifest.ts';
-import { readProgress } from '../run/storage/progress.ts';
+import { PROGRESS, readProgress } from '../run/storage/progress.ts';
 import type { Job, JobOptions } from './open-job.ts';
 import { type PreparedRun, withPreparedRun, writeJob } from './prepared-run.ts';
 import { extendedManifest } from './resume-run.ts';
@@ -84,7 +84,7 @@ function queue(
   const record = (jobs: readonly string[]): void => {
     writeSubmission(folder, { ...submission, jobs });
     // Without its own progress, the folder shows that of its shards until they are merged again.
-    rmSync(join(folder, 'progress.json'), { force: true });
+    rmSync(join(folder, PROGRESS), { force: true });
     writeJob(folder, run);
     writeManifest(folder, manifest);
   };

@@ -14,6 +14,7 @@ export interface Shard {
   readonly count: number;
 }
 
+export const MOST_SHARDS = 1e6;
 export const WHOLE: Shard = { index: 0, count: 1 };
 
 export function shareOf(trajectories: number, { index, count }: Shard): number {

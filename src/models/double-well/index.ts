@@ -147,9 +147,7 @@ export const doubleWell = defineMatter({
   name: 'double-well',
   summary: 'The vibrational states of a reaction in a solvent and, if asked, a lossy infrared cavity.',
   gives: OFFERS_WITHOUT_DIPOLES,
-  papers: [
-    'M. R. Hasyim, A. Mandal and D. R. Reichman, Towards Accurate Mixed Quantum Classical Simulations of Vibrational Polaritonic Chemistry',
-  ],
+  papers: ['M. R. Hasyim, A. Mandal and D. R. Reichman, arXiv:2502.04570 (2025)'],
   options: doubleWellOptions,
   create,
 });

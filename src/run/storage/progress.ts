@@ -5,7 +5,7 @@ import { type FailureSummary, FORMAT_VERSION } from '../results.ts';
 import type { Cost } from './cost.ts';
 import { replaceFile } from './files.ts';
 
-const FILE = 'progress.json';
+export const PROGRESS = 'progress.json';
 const EVERY_MILLISECONDS = 1000;
 
 export interface Census {
@@ -30,7 +30,7 @@ export interface Progress extends Census {
 
 export function readProgress(folder: string): Progress | undefined {
   try {
-    return JSON.parse(readFileSync(join(folder, FILE), 'utf8'));
+    return JSON.parse(readFileSync(join(folder, PROGRESS), 'utf8'));
   } catch {
     return undefined;
   }
@@ -44,7 +44,7 @@ export class ProgressFile {
   private fraction = 0;
 
   constructor(folder: string, census: () => Census) {
-    this.file = join(folder, FILE);
+    this.file = join(folder, PROGRESS);
     this.census = census;
   }
 
@@ -83,5 +83,5 @@ export class ProgressFile {
 /** Marks a finished run as unfinished, before it is made longer. */
 export function reopenProgress(folder: string): void {
   const progress = readProgress(folder);
-  if (progress?.complete) replaceFile(join(folder, FILE), JSON.stringify({ ...progress, complete: false }));
+  if (progress?.complete) replaceFile(join(folder, PROGRESS), JSON.stringify({ ...progress, complete: false }));
 }

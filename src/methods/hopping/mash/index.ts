@@ -5,8 +5,7 @@ import { mashOptions, settleIntegrator, unsmashOptions } from './options.ts';
 import { MashTrajectory } from './trajectory.ts';
 
 const MASH_PAPER = 'J. R. Mannouch and J. O. Richardson, J. Chem. Phys. 158, 104111 (2023)';
-const INTEGRATORS_PAPER =
-  'J. A. Geuther, K. Asnaashari and J. O. Richardson, "Time-reversible implementation of MASH for efficient nonadiabatic molecular dynamics"';
+const INTEGRATORS_PAPER = 'J. A. Geuther, K. Asnaashari and J. O. Richardson, J. Chem. Theory Comput. 21, 2179 (2025)';
 
 const common = {
   kind: 'trajectories',

@@ -1,5 +1,5 @@
 // The ways in which a step turns the spheres. Equations are those of Geuther, Asnaashari and Richardson,
-// "Time-reversible implementation of MASH for efficient nonadiabatic molecular dynamics".
+// J. Chem. Theory Comput. 21, 2179 (2025).
 import type { Wanted } from '../../../electronic/frame.ts';
 import { kernels, scratchLength } from '../../../math/kernels.ts';
 import { transitionDensity } from '../../../math/symmetric.ts';
