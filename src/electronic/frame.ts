@@ -84,6 +84,8 @@ export interface FrameContext {
   readonly random: Random;
   readonly inbox: Inbox;
   readonly journal: Journal;
+  /** The stored array that the frame will be moved to. A restored model reads it, having had no move to show it one. */
+  readonly position?: Float64Array;
   /** Set by a dressing that needs the dipoles and their derivatives. */
   readonly dipoles?: boolean;
   /** Set by one that may do without the derivatives, which it knows only once the method has been made. */

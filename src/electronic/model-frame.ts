@@ -15,9 +15,9 @@ export class ModelFrame implements Frame {
   private readonly potential: Potential;
   private readonly random: Random;
   private readonly journal: Journal;
-  private position: Float64Array = new Float64Array();
+  private position: Float64Array;
 
-  constructor(model: DiabaticModel, { store, random, journal, dipoles }: FrameContext) {
+  constructor(model: DiabaticModel, { store, random, journal, dipoles, position }: FrameContext) {
     const n = model.states;
     this.size = n;
     this.hamiltonian = store.floats('hamiltonian', n * n);
@@ -25,6 +25,7 @@ export class ModelFrame implements Frame {
     this.eigenbasis = new Diagonaliser(this.hamiltonian, n, store);
     this.bases = model.physicalDiabats ? [this.eigenbasis, WORKING_BASIS] : [this.eigenbasis];
     this.potential = model.potential(store.within('model'), journal);
+    this.position = position ?? new Float64Array();
     this.random = random;
     this.journal = journal;
   }

@@ -21,11 +21,12 @@ export class Bead extends MeanFieldTrajectory {
     const name = `bead${index}`;
     const store = ring.store.within(name);
     const firstSlot = inbox.slots.length;
+    const nuclei = new Nuclei(system.coordinates, store, random);
     const context = {
       ...ring,
       store,
-      nuclei: new Nuclei(system.coordinates, store, random),
-      frame: system.frame({ ...ring, store: store.within('frame') }),
+      nuclei,
+      frame: system.frame({ ...ring, store: store.within('frame'), position: nuclei.position }),
     };
     super(context, focusedMapping(context, ZERO_POINT));
     this.prefix = `${name}.`;

@@ -42,8 +42,6 @@ export class MashTrajectory implements Trajectory {
   private readonly leading: Couplings | undefined;
   private readonly halveAbove: number | undefined;
   private mark: Mark | undefined;
-  /** Whether the frame has been given the position. It has not, if this lane's first trajectory is a restored one. */
-  private placed = false;
 
   constructor(options: MashOptions, base: TrajectoryContext) {
     const context = { ...base, surface: new ActiveSurface(base), spheres: new Spheres(base.frame.size, base.store) };
@@ -60,7 +58,6 @@ export class MashTrajectory implements Trajectory {
   *start(): Steps {
     const { frame, nuclei, system, spheres, surface, journal } = this.context;
     if (frame.start(nuclei.position, wantEverything(frame.size))) yield;
-    this.placed = true;
     spheres.signs.set(this.phases.fixSigns(system.eigenbasis));
     yield* surface.enter(this.estimator.sample());
     if (frame.size <= MOST_STATES_FOR_WEIGHTS) return;
@@ -75,7 +72,6 @@ export class MashTrajectory implements Trajectory {
   *advance(): Steps {
     const { clock, nuclei, spheres, surface } = this.context;
     const { step, locator, leading, halveAbove } = this;
-    if (!this.placed) this.place();
     while (clock.tick()) {
       nuclei.damp(0.5 * clock.dt);
       for (let done = 0, share = 1; done < 1; ) {
@@ -97,18 +93,6 @@ export class MashTrajectory implements Trajectory {
       }
       nuclei.damp(0.5 * clock.dt);
     }
-  }
-
-  /** Some integrators read forces before they move. A model stores no position, so it is shown one, without a trace. */
-  private place(): void {
-    const { frame, nuclei, journal, surface } = this.context;
-    this.placed = true;
-    if (frame.overlap) return;
-    const [mark, evaluations] = [new Mark(this.context), journal.evaluations];
-    frame.move(nuclei.position, surface.gradientOf(surface.state));
-    journal.evaluations = evaluations;
-    mark.rewind();
-    mark.drop();
   }
 
   /** Throws the last step away if it is `inaccurate` and can still be halved. Returns whether it did. */
