@@ -3,11 +3,13 @@ import { project } from '../../electronic/amplitudes.ts';
 import type { Loss } from '../../electronic/dressing.ts';
 import { Diagonaliser } from '../../electronic/eigenbasis.ts';
 import { addProjector } from '../density-matrix.ts';
-import type { Steps, Trajectory, TrajectoryContext } from '../method.ts';
+import type { Trajectory, TrajectoryContext } from '../method.ts';
 import { type Mapping, MeanFieldTrajectory } from './mean-field.ts';
 
 /** The share of the ground state that loss may excite before that is reported. */
 const MOST_PUMPED = 0.01;
+/** The rate of that is sampled in the middle of every so many steps, counted from time zero so that a resume moves none. */
+const PUMPING_STRIDE = 8;
 
 /** matrix ← matrix†, at [i][j][re, im]. */
 function adjoin(matrix: Float64Array, n: number): void {
@@ -80,18 +82,13 @@ class LindbladTrajectory extends MeanFieldTrajectory {
     adjoin(rho, columns.length);
     for (let j = 0; j < columns.length; j++) step.propagate(columns[j], dt);
     loss.damp(rho, dt / 2);
+    if (Math.round(this.context.clock.time / dt) % PUMPING_STRIDE === PUMPING_STRIDE / 2)
+      this.checkPumping(PUMPING_STRIDE * dt);
   }
 
   protected override updateDensity(): void {
     const { rho, density } = this;
     for (let k = 0; k < density.length; k++) density[k] = rho[2 * k];
-  }
-
-  override *advance(): Steps {
-    const { clock } = this.context;
-    const began = clock.time;
-    yield* super.advance();
-    this.checkPumping(clock.time - began);
   }
 
   /** Counter-rotating terms put photons into the ground state, and a jump that takes one leaves an excited state. */
