@@ -15,38 +15,19 @@ import { describe, expect, it } from 'vitest';
 import { resumeOpening } from '../../src/api/resume-run.ts';
 import { InputError, RunStopped, resumeRun, runStatus } from '../../src/index.ts';
 import { findChange } from '../../src/job/physics.ts';
-import { methods } from '../../src/methods/index.ts';
 import { formatPopulations } from '../../src/run/storage/tables.ts';
 import { awkward } from '../support/awkward-source.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { tableIn } from '../support/interruptions.ts';
-import { cavityJob, fromPacket, laneOf, matterOf, run, runUntil, tullyJob } from '../support/jobs.ts';
+import { fromPacket, matterOf, run, runUntil, tullyJob } from '../support/jobs.ts';
 
-// A cavity has too many states for mash, which is the same code as unsmash.
-const names = methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash').map(({ name }) => name);
 const resume = (folder, options) => resumeOpening(folder, { workers: 1, ...options });
 const calm = async (job, matter) => formatPopulations((await run(job, matter)).populations);
 const newFolder = () => join(temporaryFolder(), 'run');
 const snapshot = (folder) => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'latin1')]);
 
-describe.each(names)('%s', (method) => {
-  it('is the same whether or not it is saved and taken up by another lane at every step', async () => {
-    const job = { ...cavityJob, method: fromPacket(method), time: { step: 10, end: 1500, output: 50 } };
-    const lanes = [await laneOf(job), await laneOf(job), await laneOf(job)];
-    lanes[2].run(4);
-    lanes[0].start(4).next();
-    lanes[0].observe();
-    for (let step = 0; step < 150; step++) {
-      const [from, to] = [lanes[step % 2], lanes[(step + 1) % 2]];
-      to.clear(0);
-      to.restore(from.save());
-      to.schedule(1);
-      to.trajectory.advance().next();
-      to.arrive(1);
-    }
-    expect(lanes[0].outcome()).toEqual(lanes[2].outcome());
-  });
-
+// Every method resumes at every step in test/methods/matrix.test.ts. These hold wavefunctions in different ways.
+describe.each(['ehrenfest', 'fssh', 'unsmash', 'nrpmd'])('%s', (method) => {
   it('stops at step 37 of 100 on an outside source, and goes on with no step skipped or repeated', async () => {
     const job = { ...tullyJob, method: fromPacket(method), time: { step: 10, end: 1000, output: 50 }, trajectories: 3 };
     const source = async (seed) => awkward(await matterOf(job.system), { seed });

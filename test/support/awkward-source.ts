@@ -74,3 +74,24 @@ export function awkward(matter, { seed = 7, flip = true, gives, tamper } = {}) {
     requests,
   };
 }
+
+/** The same model, with a constant added to all its energies. */
+export function raised(matter, offset) {
+  const { model } = matter;
+  const n = model.states;
+  const potential = (store, journal) => {
+    const inner = model.potential(store, journal);
+    const unraised = store.floats('unraised', n * n);
+    return {
+      evaluate(position, hamiltonian, dipoles) {
+        inner.evaluate(position, unraised, dipoles);
+        for (let k = 0; k < n * n; k++) hamiltonian[k] = unraised[k] + (k % (n + 1) === 0 ? offset : 0);
+      },
+      sharedEnergy: inner.sharedEnergy.bind(inner),
+      force: inner.force.bind(inner),
+      addDipoleForce: inner.addDipoleForce?.bind(inner),
+      draw: inner.draw?.bind(inner),
+    };
+  };
+  return { ...matter, model: { ...model, potential } };
+}
