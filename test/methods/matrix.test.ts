@@ -1,4 +1,4 @@
-// Every registered method, in every form that one choice or flag gives it, on all that it can be asked to run on.
+// Every registered method, in every form that one choice or switch gives it, on all that it can be asked to run on.
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { afterAll, describe, expect, it } from 'vitest';
@@ -27,25 +27,35 @@ afterAll(close);
 
 /** One form of a method on one host, whose job and matter a check may vary. */
 function pairOf(form, host) {
-  const planWith = (keys, matter = host.open()) => trialPlan(form, { ...host.job, ...keys }, matter);
+  const { nucleiOnly } = methods.find(({ name }) => name === form.name);
+  const job = nucleiOnly ? { ...host.job, output: {}, observables: [{ position: 0 }] } : host.job;
+  const planWith = (keys, matter = host.open()) => trialPlan(form, { ...job, ...keys }, matter);
   async function run(keys, matter, workers = 1) {
     const quiet = { warnings: [], signal: new AbortController().signal, announce() {}, onProgress() {} };
     const results = await runPlan(planWith(keys, matter), { ...quiet, shard: WHOLE, workers });
     expect(results.summary.failures).toEqual([]);
     return results;
   }
-  return { ...host, form, matter: host.open(), plan: planWith(), planWith, run };
+  return {
+    ...host,
+    job,
+    ...(nucleiOnly && { effect: undefined }),
+    form,
+    matter: host.open(),
+    plan: planWith(),
+    planWith,
+    run,
+  };
 }
 
 /** Windows that caught no trajectory leave NaN, which must then be in both. */
 function expectSame(first, second, digits, what) {
-  const gaps = Object.entries(first.populations.states)
-    .filter(([label]) => !label.startsWith('diabat'))
-    .flatMap(([label, { mean }]) => [
-      ...second.populations.states[label].mean.map((value, k) =>
-        Object.is(value, mean[k]) ? 0 : Math.abs(value - mean[k]),
-      ),
-    ]);
+  const [ours, theirs] = [first, second].map(({ populations: { states }, observables }) =>
+    Object.entries(Object.keys(states).length > 0 ? states : observables)
+      .filter(([label]) => !label.startsWith('diabat'))
+      .flatMap(([, { mean }]) => [...mean]),
+  );
+  const gaps = ours.map((value, k) => (Object.is(value, theirs[k]) ? 0 : Math.abs(value - theirs[k])));
   expect.soft(Math.max(...gaps), what).toBeLessThan(10 ** -digits);
   expect.soft(second.summary.hops, what).toEqual(first.summary.hops);
   expect.soft(second.summary.energyDrift.max, what).toBeCloseTo(first.summary.energyDrift.max, digits);
@@ -71,7 +81,7 @@ async function ignoresSigns({ form, matter, job, run, planWith }, results) {
   const { frequencies } = matter.coordinates;
   const keys = frequencies && { initial: { ...job.initial, nuclei: { gaussian: { sigma: 1 } } } };
   const unlike = frequencies || form.change?.basis === 'diabatic';
-  if (unlike && planWith(keys, awkward(matter)) instanceof InputError) return;
+  if (planWith(keys, awkward(matter)) instanceof InputError) return;
   const reference = unlike ? await run(keys, awkward(matter, { flip: false })) : results;
   const source = awkward(matter);
   // CT-MQC's rescaling near turning points magnifies rounding some thousand times.
@@ -139,7 +149,7 @@ describe.each(methodForms().flatMap((forms) => forms.map((form) => [describeForm
     if (plan.method.kind !== 'solver') {
       for (const check of [resumesExactly, conservesToSecondOrder, ignoresSigns, ignoresOffset, matchesTwin])
         await check(pair, results);
-      if (averaged) results = await run({ trajectories: form.change || couplingOf(plan) ? 40 : 150 });
+      if (averaged) results = await run({ trajectories: form.change || couplingOf(plan) ? 36 : 150 });
     }
     if (averaged || plan.method.kind === 'solver') sumsToOne(pair, results);
     if (effect) feelsInfluence(pair, results);

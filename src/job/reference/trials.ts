@@ -113,11 +113,13 @@ export interface Form {
 }
 
 function alternatives({ name, shape, default: usual }: Key): Written[] {
+  // A map with a short form is a switch that has options of its own.
+  if (shape.kind === 'either' && shape.shapes.at(-1)?.kind === 'map') return [{ [name]: {} }];
   const values = shape.kind === 'choice' ? shape.words : shape.kind === 'flag' ? [true, false] : [];
   return values.filter((value) => value !== usual).map((value) => ({ [name]: value }));
 }
 
-/** For each method, its default form, and then one for every other value of each of its choices and flags. */
+/** For each method, its default form, and then one for every other value of each of its choices and switches. */
 export function methodForms(): Form[][] {
   const shapes = jobOutline().flatMap(({ name, shape }) =>
     name === 'method' && shape.kind === 'either' ? shape.shapes : [],
@@ -128,7 +130,12 @@ export function methodForms(): Form[][] {
 }
 
 export function describeForm({ name, change = {} }: Form): string {
-  return [name, ...Object.entries(change).map(([key, value]) => `${key}: ${value}`)].join(', ');
+  return [
+    name,
+    ...Object.entries(change).map(
+      ([key, value]) => `${key}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
+    ),
+  ].join(', ');
 }
 
 /** The caller closes its source. It needs a `scratch` folder only if it is to launch workers. */
@@ -136,12 +143,16 @@ export function trialMatter({ system }: Written, scratch = ''): Promise<Matter> 
   return buildMatter(parseJob(jobFromObject({ system })), { scratch });
 }
 
+/** What keeps a trial cheap. A ring polymer also needs a temperature, which a wavepacket does not give it. */
+function smallOptions(method: string, job: Written): Written {
+  const { nuclei } = job.initial as { nuclei: { gaussian?: unknown } };
+  if (method === 'nrpmd') return { beads: 2, ...(nuclei.gaussian !== undefined && { temperature: '40 K' }) };
+  return method === 'multithreads' ? { threads: 6 } : {};
+}
+
 /** The plan of a job under this form of a method, or the error with which `check` refuses it. */
 export function trialPlan({ name, change }: Form, job: Written, matter: Matter): Plan | InputError {
-  const { nuclei } = job.initial as { nuclei: { gaussian?: unknown } };
-  // A ring polymer has no temperature unless its start has one.
-  const ring = name === 'nrpmd' && { beads: 2, ...(nuclei.gaussian !== undefined && { temperature: '40 K' }) };
-  const parsed = parseJob(jobFromObject({ ...job, method: { name, ...ring, ...change } }));
+  const parsed = parseJob(jobFromObject({ ...job, method: { name, ...smallOptions(name, job), ...change } }));
   try {
     const plan = buildPlan(parsed, matter);
     requireSoundEnsembles(plan);
