@@ -53,7 +53,7 @@ export const TRIALS = {
   },
   cavity: {
     heading: 'Cavity',
-    meaning: 'a `cavity`, which makes four states or more',
+    meaning: 'a `cavity`, which makes four states or more, from a start such as `S1n0`',
     job: { ...diatomic, cavity: { modes: mode }, ...packet('S1n0', 3.743, 5, 0.2) },
   },
   loss: {
@@ -147,7 +147,7 @@ export function trialMatter({ system }: Written, scratch = ''): Promise<Matter> 
 function smallOptions(method: string, job: Written): Written {
   const { nuclei } = job.initial as { nuclei: { gaussian?: unknown } };
   if (method === 'nrpmd') return { beads: 2, ...(nuclei.gaussian !== undefined && { temperature: '40 K' }) };
-  return method === 'multithreads' ? { threads: 6 } : {};
+  return method === 'multithreads' ? { threads: 8 } : {};
 }
 
 /** The plan of a job under this form of a method, or the error with which `check` refuses it. */
