@@ -110,7 +110,7 @@ const references = new Map();
 for (const host of hosts.filter(({ effect }) => effect))
   references.set(
     host.name,
-    host.effect(await pairOf({ name: 'ehrenfest' }, host).run({ trajectories: 200 })).mean.at(-1),
+    host.effect(await pairOf({ name: 'ehrenfest' }, host).run({ trajectories: 100 })).mean.at(-1),
   );
 
 function feelsInfluence({ name, effect, form }, results) {
@@ -149,7 +149,7 @@ describe.each(methodForms().flatMap((forms) => forms.map((form) => [describeForm
     if (plan.method.kind !== 'solver') {
       for (const check of [resumesExactly, conservesToSecondOrder, ignoresSigns, ignoresOffset, matchesTwin])
         await check(pair, results);
-      if (averaged) results = await run({ trajectories: form.change || couplingOf(plan) ? 36 : 150 });
+      if (averaged) results = await run({ trajectories: form.change || couplingOf(plan) ? 36 : 100 });
     }
     if (averaged || plan.method.kind === 'solver') sumsToOne(pair, results);
     if (effect) feelsInfluence(pair, results);

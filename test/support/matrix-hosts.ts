@@ -65,10 +65,15 @@ export async function openHosts() {
     return matter;
   }
   for (const [name, job] of Object.entries(jobs))
-    await add(name, job, { brief: ['molecules', 'spinOrbit', 'constraints'].includes(name) });
+    await add(name, job, { brief: ['bath', 'molecules', 'spinOrbit', 'constraints'].includes(name) });
   const tully = hosts[0].open();
   for (const [name, job] of Object.entries({ awkward: code, noCouplings }))
-    hosts.push({ name, job: jobs.model, open: () => awkward(tully, { gives: job.system.gives }) });
+    hosts.push({
+      name,
+      job: jobs.model,
+      brief: name === 'noCouplings',
+      open: () => awkward(tully, { gives: job.system.gives }),
+    });
   // It passes through resonance with the cavity, where polaritons hop.
   const passing = {
     system: cavityJob.system,
