@@ -1,0 +1,7 @@
+# Bohmions on Tully's single avoided crossing.
+system: { model: tully-1 }
+method: { name: bohmion, alpha: 0.325 }
+initial: { state: diabat0, nuclei: { gaussian: { position: -8, momentum: 10, sigma: 1.4142 } } }
+time: { step: 2, end: 3000, output: 50 }
+trajectories: 500
+observables: purity

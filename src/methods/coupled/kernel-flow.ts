@@ -1,0 +1,176 @@
+// Ehrenfest trajectories with a pair energy between them (Eq. 14 of Bauer and others).
+import type { Store } from '../../electronic/store.ts';
+import { wavefunctionMapping } from '../mean-field/ehrenfest.ts';
+import { MeanFieldTrajectory } from '../mean-field/mean-field.ts';
+import type { Steps, TrajectoryContext } from '../method.ts';
+import { together } from './coupling.ts';
+import type { Lattice, PairEnergy } from './product-lattice.ts';
+
+/** Of the classical Runge–Kutta rule: each stage's weight, and how far along its slope the next one stands. */
+const WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
+const ADVANCES = [0.5, 0.5, 1, 0];
+
+/** Its frame is a model's, and so never waits. */
+class KernelMember extends MeanFieldTrajectory {
+  private readonly pairEnergy: () => number;
+
+  constructor(context: TrajectoryContext, pairEnergy: () => number) {
+    super(context, wavefunctionMapping(context));
+    this.pairEnergy = pairEnergy;
+  }
+
+  /** An Ehrenfest step, but for the closing kick. */
+  moveAlone(dt: number): void {
+    const { nuclei } = this.context;
+    nuclei.kickAndDrift(dt);
+    this.step.move(nuclei.position, this.everything);
+    this.propagate(dt);
+    this.updateForce();
+  }
+
+  copyAmplitudes(to: Float64Array, at: number): void {
+    to.set(this.amplitudes, at);
+  }
+
+  /** Takes new amplitudes, once the nuclei have been moved. */
+  takeAmplitudes(from: Float64Array, at: number): void {
+    const norm = Math.sqrt(from[at] ** 2 + from[at + 1] ** 2 + from[at + 2] ** 2 + from[at + 3] ** 2);
+    for (let k = 0; k < 4; k++) this.amplitudes[k] = from[at + k] / norm;
+    this.context.frame.move(this.context.nuclei.position, this.everything);
+    this.updateForce();
+  }
+
+  override energy(): number {
+    return super.energy() + this.pairEnergy();
+  }
+
+  gauge(out: Float64Array): void {
+    out[0] = this.pairEnergy();
+  }
+}
+
+/**
+ * A step is half an Ehrenfest step, whose phases are exact at any gap; the flow of the pair energy; and the other half.
+ * That flow's state is the `places` of the pair energy, and then every member's amplitudes.
+ */
+export class KernelFlow {
+  readonly members: readonly KernelMember[];
+  private readonly contexts: readonly TrajectoryContext[];
+  private readonly forces: readonly Float64Array[];
+  private readonly lattice: Lattice;
+  private readonly pair: PairEnergy;
+  /** Which of the two numbers of a place is the position. The other is the momentum. */
+  private readonly q: number;
+  /** Whether the pair energy is known for the present state, and its value. */
+  private readonly known: Float64Array;
+  private readonly first: Float64Array;
+  private readonly stage: Float64Array;
+  private readonly last: Float64Array;
+  private readonly slopes: Float64Array;
+
+  constructor(contexts: readonly TrajectoryContext[], lattice: Lattice, pair: PairEnergy, q: number, store: Store) {
+    this.members = contexts.map((context) => new KernelMember(context, () => this.energy()));
+    this.contexts = contexts;
+    this.forces = contexts.map(({ nuclei }) => nuclei.force);
+    this.lattice = lattice;
+    this.pair = pair;
+    this.q = q;
+    this.known = store.floats('pairEnergy', 2);
+    const size = pair.places.length + 4 * contexts.length;
+    [this.first, this.stage, this.last, this.slopes] = [0, 1, 2, 3].map(() => new Float64Array(size));
+  }
+
+  *start(): Steps {
+    yield* together(this.members.map((member) => member.start()));
+    this.lattice.share(this.forces);
+  }
+
+  step(dt: number): void {
+    const { first, stage, last, slopes } = this;
+    this.moveApart(0.5 * dt);
+    this.collect();
+    first.set(stage);
+    last.set(stage);
+    for (let s = 0; s < WEIGHTS.length; s++) {
+      this.differentiate();
+      for (let k = 0; k < stage.length; k++) {
+        last[k] += WEIGHTS[s] * dt * slopes[k];
+        stage[k] = first[k] + ADVANCES[s] * dt * slopes[k];
+      }
+    }
+    this.distribute();
+    this.moveApart(0.5 * dt);
+    this.known.fill(0);
+  }
+
+  private moveApart(dt: number): void {
+    for (const member of this.members) member.moveAlone(dt);
+    this.lattice.share(this.forces);
+    for (const { nuclei } of this.contexts) nuclei.kick(dt);
+  }
+
+  private energy(): number {
+    if (this.known[0] === 0) {
+      this.collect();
+      this.known.set([1, this.differentiate()]);
+    }
+    return this.known[1];
+  }
+
+  private collect(): void {
+    const { lattice, members, stage, q } = this;
+    let at = 0;
+    for (let k = 0; k < lattice.coordinates; k++) {
+      for (let point = 0; point < lattice.side; point++, at += 2) {
+        const { nuclei } = this.contexts[lattice.member(k, point, 0)];
+        stage[at + q] = nuclei.position[k];
+        stage[at + 1 - q] = nuclei.momentum[k];
+      }
+    }
+    for (let a = 0; a < members.length; a++) members[a].copyAmplitudes(stage, at + 4 * a);
+  }
+
+  private distribute(): void {
+    const { lattice, members, last, q } = this;
+    let at = 0;
+    for (let k = 0; k < lattice.coordinates; k++) {
+      for (let point = 0; point < lattice.side; point++, at += 2) {
+        for (let line = 0; line < lattice.lines; line++) {
+          const { nuclei } = this.contexts[lattice.member(k, point, line)];
+          nuclei.position[k] = last[at + q];
+          nuclei.momentum[k] = last[at + 1 - q];
+        }
+      }
+    }
+    for (let a = 0; a < members.length; a++) members[a].takeAmplitudes(last, at + 4 * a);
+    lattice.share(this.forces);
+  }
+
+  /** Returns the pair energy at `stage`, and sets `slopes` by Hamilton's and Schrödinger's equations for it. */
+  private differentiate(): number {
+    const { stage, slopes, pair, q } = this;
+    const { places, spins, byPlace, bySpin } = pair;
+    for (let at = 0; at < places.length; at++) places[at] = stage[at];
+    for (let at = places.length, to = 0; at < stage.length; at += 4, to += 3) {
+      const [re0, im0, re1, im1] = [stage[at], stage[at + 1], stage[at + 2], stage[at + 3]];
+      spins[to] = 2 * (re0 * re1 + im0 * im1);
+      spins[to + 1] = 2 * (re0 * im1 - im0 * re1);
+      spins[to + 2] = re0 * re0 + im0 * im0 - re1 * re1 - im1 * im1;
+    }
+    const energy = pair.evaluate();
+    for (let at = 0; at < places.length; at += 2) {
+      slopes[at + q] = byPlace[at + 1 - q];
+      slopes[at + 1 - q] = -byPlace[at + q];
+    }
+    for (let at = places.length, from = 0; at < stage.length; at += 4, from += 3) {
+      const [re0, im0, re1, im1] = [stage[at], stage[at + 1], stage[at + 2], stage[at + 3]];
+      // The gradient by the Bloch vector is a field b, under which dc/dt = −i b·σ c.
+      const [x, y, z] = [bySpin[from], bySpin[from + 1], bySpin[from + 2]];
+      slopes[at] = z * im0 + x * im1 - y * re1;
+      slopes[at + 1] = -z * re0 - x * re1 - y * im1;
+      slopes[at + 2] = x * im0 + y * re0 - z * im1;
+      slopes[at + 3] = -x * re0 + y * im0 + z * re1;
+    }
+    return energy;
+  }
+}

@@ -1,0 +1,71 @@
+// The five cases of Bauer, Bergold, Gay-Balmaz and Tronci, with 500 particles, against `exact`.
+import { expect, it } from 'vitest';
+import { channelsIn, scatteringJob } from '../test/support/coupled.ts';
+import { run } from '../test/support/jobs.ts';
+import { rabiJob, varianceOf } from '../test/support/kernel-jobs.ts';
+
+const NAMES = ['exact', 'koopmon', 'bohmion', 'ehrenfest'];
+const last = ({ mean }) => mean.at(-1);
+
+/** Runs every method, and holds the coupled ones to the paper's bound on the relative drift of the energy. */
+async function compare(title, job, energy, alpha) {
+  const found = {};
+  for (const name of NAMES) {
+    const coupled = name === 'koopmon' || name === 'bohmion';
+    const observables = ['purity', ...(job.observables ?? [])];
+    const results = await run({ ...job, method: coupled ? { name, alpha } : name, trajectories: 500, observables });
+    const { populations, densities, summary } = results;
+    const [transmitted0, transmitted1, reflected0, reflected1] = summary.channels ? channelsIn(results) : [];
+    found[name] = {
+      lower: last(populations.states.S0),
+      purity: last(results.observables.purity),
+      ...(densities && { variance: varianceOf(densities[0]) }),
+      ...(summary.channels && { transmitted: transmitted0 + transmitted1, reflected: reflected0 + reflected1 }),
+      ...(coupled && { drift: summary.energyDrift.max / energy }),
+    };
+    const figures = Object.entries(found[name]).map(([key, value]) => `${key} ${value.toPrecision(3)}`);
+    console.log(`${title}, ${name}: ${figures.join(', ')}`);
+    if (coupled) expect(found[name].drift).toBeLessThan(1e-2);
+  }
+  return found;
+}
+
+function tully(model, position, momentum, end, state) {
+  const job = scatteringJob(model, position, momentum, end);
+  return { ...job, initial: { ...job.initial, state }, time: { ...job.time, step: 2 } };
+}
+
+it('spreads the ultrastrong Rabi packet as the exact dynamics does, which the opposite sign would not', async () => {
+  const job = { ...rabiJob('', 25), observables: [{ positionDensity: { at: 25, range: [-10, 10], bins: 400 } }] };
+  const { exact, koopmon, ehrenfest } = await compare('ultrastrong', job, 8.85, 0.5);
+  expect(exact.variance).toBeCloseTo(2.273, 2);
+  expect([exact.lower, exact.purity]).toEqual([expect.closeTo(0.272, 2), expect.closeTo(0.785, 2)]);
+  expect(Math.abs(koopmon.variance - 2.2)).toBeLessThan(0.2);
+  expect(ehrenfest.variance).toBeLessThan(1.1);
+});
+
+it('conserves energy under deep strong coupling', async () => {
+  const initial = { state: 'diabat0', nuclei: { gaussian: { position: 0, sigma: Math.SQRT1_2 } } };
+  const job = { ...rabiJob('', 15), system: { model: 'rabi', gamma: 1.85, c: 0.1 }, initial };
+  const { exact } = await compare('deep strong', job, 0.6, 0.5);
+  expect([exact.lower, exact.purity]).toEqual([expect.closeTo(0.981, 2), expect.closeTo(0.5, 2)]);
+});
+
+it("reflects on Tully's third model, where Ehrenfest does not", async () => {
+  const { exact, koopmon, ehrenfest } = await compare(
+    'tully-3',
+    tully('tully-3', -15, 20, 3500, 'diabat1'),
+    0.1,
+    0.325,
+  );
+  expect(koopmon.reflected).toBeGreaterThan(exact.reflected / 2);
+  expect(ehrenfest.reflected).toBeLessThan(0.01);
+});
+
+it.for([
+  ['tully-1', 10, 3000, 0.015, 0.8446],
+  ['tully-2', 16, 2000, 0.064, 0.8064],
+])('conserves energy on %s', async ([model, momentum, end, energy, lower]) => {
+  const { exact } = await compare(model, tully(model, -8, momentum, end, 'diabat0'), energy, 0.325);
+  expect(exact.lower).toBeCloseTo(lower, 2);
+});
