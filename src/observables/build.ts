@@ -11,8 +11,8 @@ import { type Item, need, rowsWithin, stateIn, statesIn } from './item.ts';
 import { lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
-import type { Asked, DensityOptions, LifetimeOptions } from './options.ts';
-import { densityOf, meanOf } from './phase-space.ts';
+import type { Asked, DensityOptions, LifetimeOptions, PhaseSpaceOptions } from './options.ts';
+import { densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
 import { purity } from './purity.ts';
 import { BLOCKS } from './sums.ts';
 
@@ -62,9 +62,21 @@ function rowAt({ time, key }: Item, at: number): number {
   throw new InputError(`one of these is not an output time. ${remedy}`, [...key, 'at']);
 }
 
+function requireRising({ key }: Item, [low, high]: readonly number[], name: string): void {
+  if (!(low < high)) throw new InputError('give the lower end first.', [...key, name]);
+}
+
+function phaseSpace(item: Item, options: PhaseSpaceOptions): Observable[] {
+  need(item, 'momentum');
+  const position = marginalOf(item, 'position', options.coordinate);
+  for (const variable of ['position', 'momentum'] as const) requireRising(item, options[variable], variable);
+  const rows = new Set(options.at.map((at) => rowAt(item, at)));
+  return [phaseSpaceOf(item.label ?? `phase_space_${options.coordinate}`, position, options, rows)];
+}
+
 function density(item: Item, variable: Variable, options: DensityOptions): Observable[] {
   const whole = marginalOf(item, variable, options.coordinate);
-  if (!(options.range[0] < options.range[1])) throw new InputError('give the lower end first.', [...item.key, 'range']);
+  requireRising(item, options.range, 'range');
   const rows = new Set(options.at.map((at) => rowAt(item, at)));
   const stem = item.label ?? `${variable}_${options.coordinate}`;
   const parts = (options.states ?? []).map((label) => stateIn(item, label));
@@ -132,6 +144,7 @@ const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Obs
   photons: photonNumber,
   positionDensity: (item, options) => density(item, 'position', options),
   momentumDensity: (item, options) => density(item, 'momentum', options),
+  phaseSpace,
   lifetime: lifetimeOf,
   rate: rateOf,
 };
@@ -151,7 +164,7 @@ export function buildObservables(
   const all = list.flatMap((asked, k) => {
     const item = { ...problem, method, options, label: asked.label, key: ['observables', k] };
     const built = (Object.keys(BUILDERS) as Kind[]).flatMap((kind) => buildOne(kind, asked, item));
-    const names = asked.positionDensity || asked.momentumDensity ? taken.densities : taken.columns;
+    const names = asked.positionDensity || asked.momentumDensity || asked.phaseSpace ? taken.densities : taken.columns;
     for (const name of built.flatMap((observable) => observable.names)) {
       if (names.has(name) || /^time_|_se$/.test(name))
         throw new InputError(`the name ${name} is taken. Give this a label of its own.`, item.key);

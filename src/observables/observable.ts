@@ -22,6 +22,13 @@ export interface Density extends Series {
   readonly x: Float64Array;
 }
 
+/** A histogram of one coordinate and its momentum at one time, at [position][momentum]. */
+export interface PhaseSpaceDensity extends Series, Pick<Density, 'name' | 'time'> {
+  /** The centres of the bins. */
+  readonly position: Float64Array;
+  readonly momentum: Float64Array;
+}
+
 /** Times are in `unit`. If the data support no fit, `value` and `error` are null and `reason` says why. */
 export interface Lifetime {
   readonly state: string;
@@ -64,6 +71,7 @@ export interface Observed {
   /** By column name. */
   readonly series: Record<string, Series>;
   readonly densities: Density[];
+  readonly phaseSpace: PhaseSpaceDensity[];
   readonly lifetimes: Lifetime[];
   readonly rates: Rate[];
   readonly warnings: string[];

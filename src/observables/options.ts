@@ -9,16 +9,27 @@ const atoms = (length: number, help: string) =>
     .describe(`${help} Atoms count from 0, in the order of the geometry.`)
     .optional();
 
+const snapshots = {
+  coordinate: count('Which coordinate, counted from 0.', 0, MOST_INDEX).default(0),
+  at: oneOrMany(quantity('time', 'The times, each of which must be an output time.', 'non-negative'), 1000),
+};
+
 const density = (end: ReturnType<typeof real>, help: string) =>
   section({
-    coordinate: count('Which coordinate, counted from 0.', 0, MOST_INDEX).default(0),
-    at: oneOrMany(quantity('time', 'The times, each of which must be an output time.', 'non-negative'), 1000),
+    ...snapshots,
     range: list(end, 2, 2).describe('The two ends of the histogram.'),
     bins: count('The number of bins.', 1, 1e5).default(100),
     states: oneOrMany(text('States whose parts of the density are written too.'), 64).optional(),
   })
     .describe(help)
     .optional();
+
+const phaseSpace = section({
+  ...snapshots,
+  position: list(quantity('length', 'An end of the grid.'), 2, 2).describe('The lowest and highest position.'),
+  momentum: list(real('An end of the grid.'), 2, 2).describe('The lowest and highest momentum.'),
+  bins: count('The number of bins along each of the two.', 2, 256).default(40),
+});
 
 const window = list(quantity('time', 'An end of the window.', 'non-negative'), 2, 2);
 
@@ -60,6 +71,9 @@ const kinds = {
   photons: count('The mean photon number of this cavity mode, counted from 0.', 0, 63).optional(),
   positionDensity: density(quantity('length', 'An end of the histogram.'), 'The density of a coordinate.'),
   momentumDensity: density(real('An end of the histogram.'), 'The density of the momentum of a coordinate.'),
+  phaseSpace: phaseSpace
+    .describe('The joint density of a coordinate and its momentum; for `exact`, the Wigner function.')
+    .optional(),
   lifetime: z
     .preprocess((written) => (typeof written === 'string' ? { state: written } : written), lifetime)
     .describe('An exponential fit to a population: a state, or a map with `state` and options.')
@@ -88,5 +102,6 @@ export const observablesOptions = oneOrMany(observable, 1000).describe('What to 
 
 export type Asked = z.output<typeof observable>;
 export type DensityOptions = NonNullable<Asked['positionDensity']>;
+export type PhaseSpaceOptions = z.output<typeof phaseSpace>;
 export type RateOptions = z.output<typeof rate>;
 export type LifetimeOptions = z.output<typeof lifetime>;

@@ -1,11 +1,15 @@
-import type { Readout, Snapshot, TrajectoryContext } from '../methods/method.ts';
+import type { Readout, Snapshot, TrajectoryContext, Visit } from '../methods/method.ts';
 
 /** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
 export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
   const populations = new Float64Array(size);
   let matrix: Float64Array | undefined;
   const beads = trajectory.beads?.map((bead) => snapshotOf(bead.trajectory, bead.context));
-  return {
+  const perBead =
+    (visit: Visit): Visit =>
+    (low, high, share) =>
+      visit(low, high, share / (beads?.length ?? 1));
+  const snapshot: Snapshot = {
     position: nuclei.position,
     beads,
     gauge: (out) => trajectory.gauge?.(out),
@@ -27,7 +31,7 @@ export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: Tr
     },
     spread(marginal, visit) {
       if (beads) {
-        for (const bead of beads) bead.spread(marginal, (low, high, share) => visit(low, high, share / beads.length));
+        for (const bead of beads) bead.spread(marginal, perBead(visit));
         return;
       }
       const { variable, coordinate, basis, state } = marginal;
@@ -36,5 +40,14 @@ export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: Tr
       const value = nuclei[variable][coordinate];
       visit(value, value, state === undefined ? populations.reduce((a, b) => a + b) : populations[state]);
     },
+    phaseSpace(position, edges, visitor) {
+      if (beads) {
+        for (const bead of beads) bead.phaseSpace?.(position, edges, (strip) => perBead(visitor(strip)));
+        return;
+      }
+      const strip = edges.findIndex((edge) => edge > nuclei.momentum[position.coordinate]) - 1;
+      if (strip >= 0) snapshot.spread(position, visitor(strip));
+    },
   };
+  return snapshot;
 }

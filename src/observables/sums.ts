@@ -53,7 +53,7 @@ export function reportObserved(
   { sums, squares, crosses, blocks }: ObservedSums,
   run: Omit<Sample, 'moments' | 'blocks'>,
 ): Observed {
-  const observed: Observed = { series: {}, densities: [], lifetimes: [], rates: [], warnings: [] };
+  const observed: Observed = { series: {}, densities: [], phaseSpace: [], lifetimes: [], rates: [], warnings: [] };
   const places = new Map<Observable, Slot[]>(all.map((observable) => [observable, []]));
   for (const [row, some] of slots.entries()) {
     for (const slot of some) (places.get(slot.observable) as Slot[])[row] = slot;

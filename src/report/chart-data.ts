@@ -27,12 +27,23 @@ export interface Curve {
   readonly colourValues?: ArrayLike<number>;
 }
 
+/** A value in each cell of an even grid, with the centre of that cell. */
+export interface HeatMap {
+  readonly x: readonly number[];
+  readonly y: readonly number[];
+  readonly values: readonly number[];
+}
+
 export interface Chart {
   readonly title?: string;
   readonly x: Axis;
   readonly y: Axis;
   readonly series: readonly Curve[];
-  /** For the curves that have `colourValues`. */
+  /** Drawn in place of curves. */
+  readonly map?: HeatMap;
+  /** Places on the x axis from which something holds. Each gets a line, and shade to its right. */
+  readonly onsets?: readonly { readonly x: number; readonly label: string }[];
+  /** For the map, or the curves that have `colourValues`. */
   readonly colourBar?: Omit<Axis, 'log'>;
 }
 

@@ -1,6 +1,7 @@
 // Plain data to a standalone SVG. It has no style sheet, so that editors and converters show what a browser does.
 import type { Markish, Plot as Plotted, ScaleOptions } from '@observablehq/plot';
 import { type Axis, type Chart, type Curve, extentOf, type Sample, samplesOf } from './chart-data.ts';
+import { heatMapOf } from './heat-map.ts';
 import { CHARACTER, drawColourBar, drawLegend, drawMarkers, INK, type Look, lookOf } from './legend.ts';
 import { Markup, markup } from './markup.ts';
 
@@ -81,6 +82,16 @@ function markersOf(plot: Plotted, { curve, look, samples }: Trace, place: number
   );
 }
 
+function onsetsOf(plot: Plotted, { onsets = [] }: Chart): Markup[] {
+  return onsets.map(({ x, label }, k) => {
+    const left = Math.max(0, Math.min(FRAME.width, Math.round(plot.scale('x')?.apply(x))));
+    const fits = left + 10 + CHARACTER * label.length < FRAME.width;
+    return markup`<rect x="${left}" width="${FRAME.width - left}" height="${FRAME.height}" fill="${INK}" fill-opacity="0.07"/>
+<path d="M${left} 0v${FRAME.height}" stroke="${INK}" stroke-dasharray="2 3"/>
+<text x="${left + (fits ? 5 : -5)}" y="${16 * (k + 1)}" text-anchor="${fits ? 'start' : 'end'}">${label}</text>`;
+  });
+}
+
 /** The frame, with its top left corner at the origin, and its ticks. None of the user's text passes through here. */
 async function drawFrame(chart: Chart, traces: readonly Trace[]): Promise<SVGElement & Plotted> {
   // The worker build of linkedom is one file, which loads in a third of the time.
@@ -91,12 +102,14 @@ async function drawFrame(chart: Chart, traces: readonly Trace[]): Promise<SVGEle
   const clip = Boolean(chart.x.range || chart.y.range);
   const layers = traces.toSorted((a, b) => Number(b.curve.colour === 'faint') - Number(a.curve.colour === 'faint'));
   const coloured = chart.series.some((curve) => curve.colourValues);
+  const map = chart.map && heatMapOf(Plot, chart.map);
   return Plot.plot({
     document: parseHTML('<html></html>').document,
     ...FRAME,
     margin: 0,
-    x: scaleOf(chart.x, xs, chart.series.some((curve) => curve.errorStyle === 'bars') ? 12 : 0),
-    y: scaleOf(chart.y, ys, 8),
+    x: scaleOf(chart.x, map?.xs ?? xs, chart.series.some((curve) => curve.errorStyle === 'bars') ? 12 : 0),
+    y: map ? scaleOf(chart.y, map.ys, 0) : scaleOf(chart.y, ys, 8),
+    ...(map && { color: map.colour }),
     ...(coloured && {
       color: {
         type: 'linear',
@@ -107,6 +120,7 @@ async function drawFrame(chart: Chart, traces: readonly Trace[]): Promise<SVGEle
       },
     }),
     marks: [
+      map?.mark,
       layers.map((trace) => errorMark(Plot, trace, clip)),
       layers.map((trace) => lineMark(Plot, trace, clip)),
       Plot.frame(),
@@ -125,7 +139,14 @@ export async function drawChart(chart: Chart): Promise<string> {
   const colours = plot.scale('color');
   const keys = [
     ...(colours
-      ? [drawColourBar(chart.colourBar?.label ?? '', [...(colours.domain ?? [])], colours.apply, FRAME.height)]
+      ? [
+          drawColourBar(
+            chart.colourBar?.label ?? '',
+            extentOf([...(colours.domain ?? [])]),
+            colours.apply,
+            FRAME.height,
+          ),
+        ]
       : []),
     drawLegend(chart.series),
   ];
@@ -145,6 +166,7 @@ export async function drawChart(chart: Chart): Promise<string> {
 <g transform="translate(${left} ${top})">
 <g text-anchor="middle">${new Markup(frame)}</g>
 ${traces.map((trace, place) => markersOf(plot, trace, place))}
+${onsetsOf(plot, chart)}
 ${chart.title !== undefined && markup`<text y="-14" font-size="15" font-weight="bold">${chart.title}</text>`}
 <text x="${FRAME.width / 2}" y="${FRAME.height + 42}" text-anchor="middle" font-size="15">${chart.x.label}</text>
 <text transform="translate(${22 - left} ${FRAME.height / 2}) rotate(-90)" text-anchor="middle" font-size="15">${chart.y.label}</text>

@@ -1,24 +1,17 @@
 // Which figures a set of runs gets, and what each shows.
-import { brief, range } from '../base/numbers.ts';
-import type { Chart, Curve } from './chart-data.ts';
+import { brief } from '../base/numbers.ts';
+import type { Curve } from './chart-data.ts';
 import { isExact } from './comparison.ts';
 import { seriesOf, type Table, timesIn } from './csv.ts';
+import { mapFigures } from './map-figures.ts';
 import { basisOf, namesOf, type SavedRun } from './saved-run.ts';
+import { evenChoice, type Figure } from './selection.ts';
 
 const MOST_COLOURED = 16;
 const MOST_CURVES = 100;
 /** For each basis, where every state has a figure to itself. */
 const MOST_PANELS = 8;
 const MOST_OBSERVABLES = 48;
-const MOST_SNAPSHOTS = 5;
-
-export interface Figure {
-  readonly section: 'Populations' | 'Observables' | 'Densities' | 'Trajectories';
-  /** Fit for a file's name, and the figure's alone. */
-  readonly name: string;
-  readonly caption: string;
-  readonly chart: Chart;
-}
 
 /** The curves of one run, by label. */
 type Curves = ReadonlyMap<string, Curve>;
@@ -129,6 +122,18 @@ function populationFamilies(runs: readonly SavedRun[], unit: string): Family[] {
   }));
 }
 
+function withNoiseMarked(figure: Figure, runs: readonly SavedRun[], unit: string): Figure {
+  const names = namesOf(runs);
+  const onsets = runs.flatMap(({ summary: { noiseFrom }, populations }, r) => {
+    if (noiseFrom === undefined) return [];
+    const [x] = timesIn({ ...populations, times: Float64Array.of(noiseFrom) }, unit);
+    const remark = ` From ${brief(x, 6)} ${unit}, the dotted line, the curves of ${names[r]} are noise.`;
+    return [{ x, label: runs.length > 1 ? `noise in ${names[r]}` : 'noise', remark }];
+  });
+  const caption = figure.caption + onsets.map(({ remark }) => remark).join('');
+  return { ...figure, caption, chart: { ...figure.chart, onsets } };
+}
+
 /** One density of one run, by time. */
 function snapshotsOf(table: Table | undefined, name: string, unit: string): Curves {
   const snapshots = new Map<string, { x: number[]; y: number[]; error: number[] }>();
@@ -149,16 +154,11 @@ function snapshotsOf(table: Table | undefined, name: string, unit: string): Curv
 function densityFamilies(runs: readonly SavedRun[], unit: string): Family[] {
   return [...new Set(runs.flatMap(({ densities }) => densities?.names ?? []))].map((name) => {
     const all = runs.map(({ densities }) => snapshotsOf(densities, name, unit));
-    const times = labelsOf(all).sort((a, b) => Number.parseFloat(a) - Number.parseFloat(b));
-    const shared = times.filter((time) => all.every((own) => own.size === 0 || own.has(time)));
-    const choice = shared.length > 1 ? shared : times;
-    const chosen = range(MOST_SNAPSHOTS).map(
-      (k) => choice[Math.round((k * (choice.length - 1)) / (MOST_SNAPSHOTS - 1))],
-    );
+    const { chosen, count } = evenChoice(all);
     return {
       section: 'Densities',
       name: `density-${name}`,
-      caption: `The density ${name}${times.length > new Set(chosen).size ? `, at some of the ${times.length} times in densities.csv` : ''}.`,
+      caption: `The density ${name}${count > chosen.length ? `, at some of the ${count} times in densities.csv` : ''}.`,
       axes: [axisLabel(name), 'Density'],
       curves: all.map((own) => new Map([...own].filter(([time]) => chosen.includes(time)))),
     };
@@ -206,9 +206,12 @@ function countFigures(runs: readonly SavedRun[], unit: string): Figure[] {
 export function figuresOf(runs: readonly SavedRun[]): Figure[] {
   const unit = runs[0].populations.timeUnit;
   const figures = [
-    ...populationFamilies(runs, unit).flatMap((family) => figuresOfFamily(family, runs)),
+    ...populationFamilies(runs, unit)
+      .flatMap((family) => figuresOfFamily(family, runs))
+      .map((figure) => withNoiseMarked(figure, runs, unit)),
     ...observableFigures(runs, unit),
     ...densityFamilies(runs, unit).flatMap((family) => figuresOfFamily(family, runs)),
+    ...mapFigures(runs, unit),
     ...countFigures(runs, unit),
   ];
   const taken = new Set<string>();

@@ -2,10 +2,11 @@
 import { createHash } from 'node:crypto';
 import { drawChart } from './chart.ts';
 import { type Comparison, compareWithExact } from './comparison.ts';
-import { type Figure, figuresOf } from './figures.ts';
+import { figuresOf } from './figures.ts';
 import { type Content, Markup, markup } from './markup.ts';
 import { namesOf, type SavedRun } from './saved-run.ts';
 import { channels, errors, jobs, lifetimes, note, overview, papers, rates, section, troubles } from './sections.ts';
+import type { Figure } from './selection.ts';
 import { STYLE } from './style.ts';
 
 export interface DrawnFigure extends Figure {
@@ -50,7 +51,9 @@ export async function drawPage(runs: readonly SavedRun[]): Promise<Page> {
     channels(runs),
     lifetimes(runs),
     rates(runs),
-    (['Observables', 'Densities', 'Trajectories'] as const).map((heading) => figureSection(heading, figures)),
+    (['Observables', 'Densities', 'Phase space', 'Trajectories'] as const).map((heading) =>
+      figureSection(heading, figures),
+    ),
     papers(runs),
     jobs(runs),
   ];

@@ -44,6 +44,7 @@ const summaryShape = z.object({
   lifetimes: z.array(lifetime).default([]),
   rates: z.array(rate).default([]),
   diabatsDoubtfulFrom: z.number().optional(),
+  noiseFrom: z.number().optional(),
   warnings: z.array(z.string()),
   papers: z.array(z.string()).default([]),
   failures: z.array(
@@ -64,6 +65,7 @@ export interface SavedRun {
   readonly populations: Table;
   readonly observables: Table | undefined;
   readonly densities: Table | undefined;
+  readonly phaseSpace: Table | undefined;
 }
 
 function readAs<Value>(file: string, read: (text: string) => Value): Value {
@@ -91,7 +93,7 @@ export function readRun(folder: string): SavedRun {
   const populations = readCsv(path('populations.csv'));
   if (populations.times.length === 0 || seriesOf(populations).size === 0)
     throw fileError(path('populations.csv'), undefined, 'there are no populations. Restore it as the run wrote it.');
-  const [observables, densities] = ['observables.csv', 'densities.csv']
+  const [observables, densities, phaseSpace] = ['observables.csv', 'densities.csv', 'phase-space.csv']
     .map(path)
     .map((file) => (existsSync(file) ? readCsv(file) : undefined));
   return {
@@ -103,6 +105,7 @@ export function readRun(folder: string): SavedRun {
     populations,
     observables,
     densities,
+    phaseSpace,
   };
 }
 

@@ -121,6 +121,18 @@ test('of 100 states, those that rise highest are named', () => {
   expect(chart.series.filter(({ y }) => y.length > 0)).toHaveLength(100);
 });
 
+test('the onset of noise is marked on the populations, in the unit of the figure', async () => {
+  const noisy = runFolder(tableOf(grid(5, 0.01), decay, { unit: 'ps' }), {
+    summary: { method: 'pldm', noiseFrom: 0.004 },
+  });
+  const folders = [runFolder(tableOf(grid(5, 10), decay)), noisy];
+  const [{ chart, caption }] = figuresOf(folders.map(readRun));
+  expect(chart.onsets).toMatchObject([{ x: expect.closeTo(4, 9), label: 'noise in pldm' }]);
+  expect(caption).toMatch(/From 4 fs.* pldm are noise/);
+  await writeReport([noisy]);
+  expect(pageOf(noisy)).toMatch(/<path d="M208 0v330".*\n<text.*>noise</);
+});
+
 test('observables, densities, lifetimes and a falling count of trajectories are drawn', async () => {
   const rows = grid(8, 8).flatMap((t) => [-1, 0, 1].map((x) => `"x, ""0""",${t},${x},${t + x},0.1`));
   const folder = runFolder(tableOf(grid(5, 10), decay, { count: (t) => 100 - t }), {
