@@ -1,4 +1,6 @@
+import { bohmion } from './coupled/bohmion.ts';
 import { ctmqc } from './coupled/ctmqc.ts';
+import { koopmon } from './coupled/koopmon.ts';
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { mash, unsmash } from './hopping/mash/index.ts';
@@ -30,6 +32,8 @@ export const methods: readonly Method[] = [
   msMash,
   qtsh,
   ctmqc,
+  koopmon,
+  bohmion,
   qcle,
   exact,
   redfield,

@@ -98,6 +98,8 @@ export interface Marginal {
   readonly state?: number;
 }
 
+export type Visit = (low: number, high: number, probability: number) => void;
+
 /** A trajectory or a solver's state at one time, as observables see it. */
 export interface Snapshot {
   /** Only a trajectory has one. */
@@ -111,7 +113,9 @@ export interface Snapshot {
   /** See `Trajectory.evolved`. */
   evolved?(operator: Float64Array): Float64Array | undefined;
   /** Visits intervals, each with the probability that is spread evenly over it. A trajectory is one of no width. */
-  spread(marginal: Marginal, visit: (low: number, high: number, probability: number) => void): void;
+  spread(marginal: Marginal, visit: Visit): void;
+  /** The `spread` of the position within each strip of momenta between two rising `edges`. Strips count from 0. */
+  phaseSpace?(position: Marginal, edges: readonly number[], visitor: (strip: number) => Visit): void;
 }
 
 /** Fills a record of `cells` numbers from the snapshots at the output times. */

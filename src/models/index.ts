@@ -13,6 +13,7 @@ import { morseModels } from './morse.ts';
 import { pcet } from './pcet/index.ts';
 import { protonTransfer } from './proton-transfer/index.ts';
 import { quarticOscillator } from './quartic-oscillator.ts';
+import { rabi } from './rabi.ts';
 import { electronTransfer, modelX } from './sequential-crossings.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
@@ -31,6 +32,7 @@ export const models: readonly MatterDefinition[] = [
   tullyTanh,
   modelX,
   electronTransfer,
+  rabi,
   spinBoson,
   donorAcceptor,
   doubleWell,

@@ -35,10 +35,11 @@ function secondsPerCoupledStep(plan: Plan<SamplingMethod>, coupling: Coupling): 
   try {
     finish(cohort.start(0));
     let quickest = Number.POSITIVE_INFINITY;
-    const deadline = performance.now() + TRIAL_MILLISECONDS;
+    let deadline = Number.POSITIVE_INFINITY;
     for (let began = performance.now(); !cohort.leader.finished && began < deadline; began = performance.now()) {
       finish(cohort.advance(1));
       quickest = Math.min(quickest, performance.now() - began);
+      deadline = Math.min(deadline, performance.now() + TRIAL_MILLISECONDS);
     }
     return quickest / (1000 * cohort.members.length);
   } catch (error) {

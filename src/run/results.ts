@@ -1,10 +1,10 @@
 import type { Counts } from '../electronic/journal.ts';
-import type { Density, Lifetime, Observed, Rate, Series } from '../observables/observable.ts';
+import type { Density, Lifetime, Observed, PhaseSpaceDensity, Rate, Series } from '../observables/observable.ts';
 import type { Shard } from './plan.ts';
 
 export const FORMAT_VERSION = 1;
 
-export type { Density, Lifetime, Rate, Series };
+export type { Density, Lifetime, PhaseSpaceDensity, Rate, Series };
 
 /** What `populations.csv` holds. */
 export interface Populations {
@@ -66,6 +66,8 @@ export interface Results {
   readonly observables?: Readonly<Record<string, Series>>;
   /** What `densities.csv` holds. */
   readonly densities?: readonly Density[];
+  /** What `phase-space.csv` holds. */
+  readonly phaseSpace?: readonly PhaseSpaceDensity[];
   readonly summary: Summary;
 }
 

@@ -94,11 +94,19 @@ function completed(
 ): Results {
   const reviewed = plan.problem.system.review?.((label) => populations.states[label]) ?? [];
   const partial = `These are the results of shard ${shard.index}/${shard.count} alone. Join the shards with \`quasidyn merge\`.`;
-  const { series = {}, densities = [], lifetimes = [], rates = [], warnings: noticed = [] } = observed ?? {};
+  const {
+    series = {},
+    densities = [],
+    phaseSpace = [],
+    lifetimes = [],
+    rates = [],
+    warnings: noticed = [],
+  } = observed ?? {};
   return {
     populations,
     ...(Object.keys(series).length > 0 && { observables: series }),
     ...(densities.length > 0 && { densities }),
+    ...(phaseSpace.length > 0 && { phaseSpace }),
     summary: {
       formatVersion: FORMAT_VERSION,
       version,

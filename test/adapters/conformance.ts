@@ -56,6 +56,7 @@ function mockedSharc() {
 /** `passes` lists the checks that must pass, not merely go untested. `slow` ones are left to `npm run validate`. */
 export const CASES = {
   'shin-metiu': example('cavity-shin-metiu', DIPOLAR),
+  rabi: example('rabi-koopmon'),
   'tully-1': example('tully-1-fssh'),
   ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'tully-tanh', 'double-arch'),
   ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc', 'pcet'),

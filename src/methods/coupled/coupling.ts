@@ -33,6 +33,8 @@ export interface Coupling {
   readonly ensembles: number;
   /** The fewest members with which an ensemble means anything. */
   readonly fewest: number;
+  /** Why an ensemble cannot have this many members, with the remedy, if it cannot. */
+  unfit?(size: number): string | undefined;
   /** The mean of the members' energies is the ensemble's, and only that is watched for drift. */
   create(context: EnsembleContext): CoupledTrajectories;
 }

@@ -3,30 +3,24 @@ import FFT from 'fft.js';
 import { range } from '../../base/numbers.ts';
 import type { System } from '../../electronic/frame.ts';
 import { addProjector } from '../density-matrix.ts';
-import type { Marginal, Snapshot } from '../method.ts';
+import type { Marginal, Snapshot, Visit } from '../method.ts';
 import type { Grid } from './grid.ts';
+import { interpolated, powerOfTwo } from './interpolation.ts';
 import { localBasis, type Surfaces } from './surfaces.ts';
 import { amplitudesIn, continuousState, populationsIn } from './wavepacket.ts';
+import { wignerStrips } from './wigner.ts';
 
 /** Densities are read at this many times the points of the grid, so that bins need not line up with them. */
 const FINENESS = 8;
 
-type Visit = Parameters<Snapshot['spread']>[1];
-
-const powerOfTwo = (least: number): number => 2 ** Math.ceil(Math.log2(least));
-
 /** Visits the Fourier interpolation of probabilities at evenly spaced points, which vanish at both ends. */
 function visitSmoothly(probabilities: Float64Array, first: number, spacing: number, visit: Visit): void {
-  const few = powerOfTwo(probabilities.length);
-  const line = new Float64Array(2 * few);
+  const line = new Float64Array(2 * probabilities.length);
   for (const [k, probability] of probabilities.entries()) line[2 * k] = probability;
-  const [spectrum, padded, filled] = [1, FINENESS, FINENESS].map((factor) => new Float64Array(2 * few * factor));
-  new FFT(few).transform(spectrum, line);
-  padded.set(spectrum.subarray(0, few));
-  padded.set(spectrum.subarray(few), padded.length - few);
-  new FFT(few * FINENESS).inverseTransform(filled, padded);
+  const filled = interpolated(line, FINENESS);
   const width = spacing / FINENESS;
-  for (let k = 0; k < few * FINENESS; k++) visit(first + (k - 0.5) * width, first + (k + 0.5) * width, filled[2 * k]);
+  for (let k = 0; k < filled.length / 2; k++)
+    visit(first + (k - 0.5) * width, first + (k + 0.5) * width, filled[2 * k]);
 }
 
 /** `field` holds some complex amplitudes at each point. */
@@ -86,6 +80,11 @@ export function snapshotOn(
     spread(marginal, visit) {
       const { basis, state } = marginal;
       spreadOf(grid, state === undefined ? wavefunction : partOn(basis, state), marginal, visit);
+    },
+    phaseSpace({ coordinate }, edges, visitor) {
+      const { first, spacing } = grid.axes[coordinate];
+      for (const [strip, probabilities] of wignerStrips(grid, wavefunction, coordinate, edges).entries())
+        visitSmoothly(probabilities, first, spacing / 2, visitor(strip));
     },
   };
 }

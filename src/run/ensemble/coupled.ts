@@ -33,6 +33,8 @@ export function requireSoundEnsembles(plan: Plan): void {
     refuse(`${plan.trajectories} cannot be split into ${ensembles} equal ensembles. Give a multiple of that.`);
   if (size < fewest)
     refuse(`${plan.method.name} needs at least ${fewest} in each ensemble, and has ${size}. Give more.`);
+  const unfit = coupling.unfit?.(size);
+  if (unfit) refuse(unfit);
   if (size > MOST_MEMBERS) refuse(`an ensemble holds at most ${MOST_MEMBERS}. Give fewer, or raise method.ensembles.`);
   const recorded = size * (layoutOf(plan).cells + (plan.observables?.cells ?? 0));
   if (recorded > MOST_RECORDED) {

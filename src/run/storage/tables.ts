@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Density, Populations, Results } from '../results.ts';
+import type { Density, PhaseSpaceDensity, Populations, Results } from '../results.ts';
 import { replaceFile } from './files.ts';
 
 const PARTIAL = 'populations.partial.csv';
@@ -25,7 +25,21 @@ function formatDensities(densities: readonly Density[], timeUnit: string): strin
   return `name,time_${timeUnit},x,density,density_se\n${rows.join('')}`;
 }
 
-export function writeResults(folder: string, { populations, observables, densities, summary }: Results): void {
+function formatPhaseSpace(densities: readonly PhaseSpaceDensity[], timeUnit: string): string {
+  const rows = densities.flatMap(({ name, time, position, momentum, mean, error }) =>
+    Array.from(mean, (value, k) => {
+      const place = [position[Math.floor(k / momentum.length)], momentum[k % momentum.length]];
+      return `${name},${[time, ...place, value, error[k]].map(cell).join()}\n`;
+    }),
+  );
+  return `name,time_${timeUnit},position_bohr,momentum_au,density,density_se\n${rows.join('')}`;
+}
+
+export function writeResults(
+  folder: string,
+  { populations, observables, densities, phaseSpace, summary }: Results,
+): void {
+  if (phaseSpace) replaceFile(join(folder, 'phase-space.csv'), formatPhaseSpace(phaseSpace, populations.timeUnit));
   if (observables)
     replaceFile(join(folder, 'observables.csv'), formatPopulations({ ...populations, states: observables }));
   if (densities) replaceFile(join(folder, 'densities.csv'), formatDensities(densities, populations.timeUnit));
