@@ -12,10 +12,16 @@ const job = (method, trajectories, steps) => ({
   trajectories,
 });
 
-for (const { name } of methods.filter(({ kind }) => kind === 'coupled')) {
+const coupled = [
+  ...methods.filter(({ kind }) => kind === 'coupled').map(({ name }) => [name, { name }]),
+  ['tdqt on one surface', { name: 'tdqt', surface: 'adiabatic' }],
+  ['qtsh by consensus', { name: 'qtsh', consensus: true }],
+];
+
+for (const [name, method] of coupled) {
   for (const trajectories of [200, 2000]) {
     const steps = 400_000 / trajectories;
-    const [short, long] = [20, 20 + steps].map((count) => measure(job(name, trajectories, count)));
+    const [short, long] = [20, 20 + steps].map((count) => measure(job(method, trajectories, count)));
     const cost = (1e6 * (long.cpu - short.cpu)) / (steps * trajectories);
     console.log(
       `${name}, ${trajectories} trajectories: ${cost.toFixed(1)} µs a step for each, ${long.megabytes.toFixed(0)} MB`,

@@ -5,7 +5,11 @@ import { parseJob } from '../../src/job/schema.ts';
 import { methods } from '../../src/methods/index.ts';
 
 /** The `method` section of every coupled method. One that is coupled only by an option must be added by hand. */
-export const coupledMethods = methods.filter(({ kind }) => kind === 'coupled').map(({ name }) => ({ name }));
+export const coupledMethods = [
+  ...methods.filter(({ kind }) => kind === 'coupled').map(({ name }) => ({ name })),
+  { name: 'tdqt', surface: 'adiabatic' },
+  { name: 'qtsh', consensus: true },
+];
 
 /** The plan of a job on this matter. The test is skipped if the method refuses it. */
 export function planOrSkip(context, job, matter) {

@@ -1,20 +1,10 @@
 import { InputError } from '../../base/errors.ts';
-import { Journal } from '../../electronic/journal.ts';
-import type { DiabaticModel } from '../../electronic/matter.ts';
-import { Store } from '../../electronic/store.ts';
 import { count, list, oneOrMany, quantity, section } from '../../options/fields.ts';
-import type { Gaussian } from '../../sampling/distribution.ts';
 import { defineSolver, everyReading, type Problem } from '../method.ts';
 import { solveToConvergence } from './convergence.ts';
 import { firstPlan, gridFor, requireFit } from './plan.ts';
+import { isDisordered, packetOf } from './start.ts';
 import { movingStates } from './surfaces.ts';
-
-function isDisordered(model: DiabaticModel): boolean {
-  const store = new Store();
-  const disordered = model.potential(store, new Journal()).draw !== undefined;
-  store.workspace.dispose();
-  return disordered;
-}
 
 function requireGridSystem({ system }: Problem): void {
   const { masses, symbols } = system.coordinates;
@@ -27,16 +17,6 @@ function requireGridSystem({ system }: Problem): void {
   if (movingStates(system)) return;
   if (!model) refuse('exact needs diabatic states or wavefunctions, and this source gives neither.');
   else if (isDisordered(model)) refuse('exact propagates one wavefunction, and cannot average over disorder.');
-}
-
-function packetOf({ initialNuclei: { gaussian } }: Problem): Gaussian {
-  const pure = gaussian?.positionSpread.every((sigma, k) => Math.abs(sigma * gaussian.momentumSpread[k] - 0.5) < 1e-4);
-  if (gaussian && pure) return gaussian;
-  throw new InputError(
-    'exact starts from one wavepacket: a Gaussian whose spreads in position and momentum multiply to ½. ' +
-      'Write nuclei: { gaussian: { position: ..., momentum: ..., sigma: ... } }, or give a `wigner` start at 0 K.',
-    ['initial', 'nuclei'],
-  );
 }
 
 const axis = section({
@@ -67,9 +47,9 @@ export const exact = defineSolver({
         'grid',
       ]);
     }
-    requireFit(system, gridFor(system, firstPlan(system, packetOf(problem), options.grid), 0.5));
+    requireFit(system, gridFor(system, firstPlan(system, packetOf(problem, 'exact'), options.grid), 0.5));
     return options;
   },
   solve: (options, problem, bases, observer) =>
-    solveToConvergence(problem, packetOf(problem), bases, options.grid, observer),
+    solveToConvergence(problem, packetOf(problem, 'exact'), bases, options.grid, observer),
 });

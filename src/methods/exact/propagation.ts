@@ -27,7 +27,7 @@ function expectation(operator: Operator, wavefunction: Float64Array): number {
   return dot(wavefunction, action);
 }
 
-function breachesOf(
+export function breachesOf(
   grid: Grid,
   plan: readonly AxisPlan[],
   hamiltonian: GridHamiltonian,
@@ -53,7 +53,7 @@ function breachesOf(
 }
 
 /** The longest step in which nothing can cross the margin of an axis unseen. */
-function longestStep(grid: Grid, { lowest, highest }: GridHamiltonian): number {
+export function longestStep(grid: Grid, { lowest, highest }: GridHamiltonian): number {
   const crossings = grid.axes.map(
     ({ points, spacing, mass, momentum }) => (MARGIN * points * spacing * mass) / momentum,
   );

@@ -27,7 +27,7 @@ export function subdivided(grid: Grid, detail: number, axes = grid.axes.length):
 }
 
 /** Fourier interpolation along one axis, which is all that tells the two grids apart. It keeps the norm. */
-function interpolation(coarse: Grid, fine: Grid, axis: number, size: number) {
+export function interpolation(coarse: Grid, fine: Grid, axis: number, size: number) {
   const [few, many] = [coarse.axes[axis].points, fine.axes[axis].points];
   const [forward, backward] = [new FFT(few), new FFT(many)];
   const [line, spectrum] = [new Float64Array(2 * few), new Float64Array(2 * few)];

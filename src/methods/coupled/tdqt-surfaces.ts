@@ -1,0 +1,43 @@
+// The two surfaces on which interacting quantum trajectories move.
+import { wantEverything } from '../../electronic/derivatives.ts';
+import type { Wanted } from '../../electronic/frame.ts';
+import { dot } from '../../math/symmetric.ts';
+import { ActiveSurface } from '../hopping/active-surface.ts';
+import type { TrajectoryContext } from '../method.ts';
+import type { FactorisedSurface } from './tdqt-factorisation.ts';
+
+/** A surface, as one trajectory feels it. */
+export interface Footing {
+  /** What to ask of the frame. */
+  readonly wanted: Wanted;
+  /** Sets the force on the nuclei, once the frame has answered. */
+  push(): void;
+  /** Kinetic and potential. */
+  energy(): number;
+}
+
+export function onEigenstate(context: TrajectoryContext): Footing {
+  const { nuclei, frame, initialState } = context;
+  const { state } = initialState;
+  const surface = new ActiveSurface(context);
+  return {
+    wanted: surface.gradientOf(state),
+    push: () => surface.forceOf(state, nuclei.force),
+    energy: () => nuclei.energy() + frame.sharedEnergy() + frame.eigenbasis.energies()[state],
+  };
+}
+
+export function onFactorisation({ nuclei, frame, store }: TrajectoryContext, surface: FactorisedSurface): Footing {
+  const density = store.floats('density', frame.size ** 2);
+  const electronicKinetic = store.floats('electronicKinetic', 1);
+  return {
+    wanted: wantEverything(frame.size),
+    push() {
+      surface.probe(nuclei.position[0], density);
+      frame.force(density, 1, nuclei.force);
+      nuclei.force[0] += surface.force;
+      electronicKinetic[0] = surface.energy;
+    },
+    energy: () => nuclei.energy() + frame.sharedEnergy() + dot(density, frame.hamiltonian) + electronicKinetic[0],
+  };
+}

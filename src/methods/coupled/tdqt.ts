@@ -1,0 +1,151 @@
+import { InputError } from '../../base/errors.ts';
+import { brief } from '../../base/numbers.ts';
+import { DUPUY_PAPER } from '../../models/barriers.ts';
+import { choice, flag, section } from '../../options/fields.ts';
+import { WaveInStep } from '../exact/in-step.ts';
+import { isDisordered, packetOf } from '../exact/start.ts';
+import { movingStates } from '../exact/surfaces.ts';
+import { defineCoupled, type Gauges, type Problem, type Readout, type Steps } from '../method.ts';
+import type { CoupledTrajectories, EnsembleContext } from './coupling.ts';
+import { QuantumChain, relaxedPoints } from './tdqt-chain.ts';
+import { FactorisedSurface } from './tdqt-factorisation.ts';
+import { onEigenstate, onFactorisation } from './tdqt-surfaces.ts';
+
+type Surface = 'adiabatic' | 'exact';
+
+/** The substeps grow as the square of the number of trajectories, and so the cost as its cube. */
+const MOST_INTERACTING = 5000;
+/** The mean error in cumulative probability that is let pass, beside a quarter of one trajectory's share. */
+const STRAYED = 0.002;
+
+const quantileGauge: Gauges = {
+  names: ['quantile_error'],
+  conclude(
+    {
+      series: {
+        quantile_error: { mean },
+      },
+      warnings,
+    },
+    { times, unit, trajectories },
+  ) {
+    const row = mean.findIndex((error, k) => error > STRAYED + 0.25 / trajectories[k]);
+    if (row < 0) return;
+    warnings.push(
+      `From ${brief(times[row])} ${unit}, the trajectories stray from the exact density; see quantile_error in observables.csv. ` +
+        'Take a shorter step, or more trajectories.',
+    );
+  },
+};
+
+function requireLine(surface: Surface, { system, initialState, initialNuclei }: Problem): void {
+  const { masses } = system.coordinates;
+  const { model } = system.matter;
+  const refuse = (message: string, ...key: string[]): never => {
+    throw new InputError(message, key);
+  };
+  if (masses.length > 1)
+    refuse(`tdqt orders its trajectories along one coordinate, and this system has ${masses.length}.`, 'method');
+  if (model && isDisordered(model)) refuse('tdqt follows one wavepacket, and cannot average over disorder.', 'method');
+  if (initialNuclei.stateAt || initialNuclei.stateOf)
+    refuse('tdqt starts all its trajectories in one state. Name one.', 'initial', 'state');
+  if (surface === 'exact' && (!model || movingStates(system) || system.dressing || system.molecules)) {
+    const cause =
+      'the exact surface of tdqt comes from a wavepacket on a grid, which takes a model with diabats, and no cavity.';
+    refuse(`${cause} To stay on one state, write surface: adiabatic.`, 'method', 'surface');
+  }
+  if (surface === 'adiabatic' && system.size > 1 && initialState.basis !== system.eigenbasis) {
+    const example = system.bases[system.eigenbasis].labels[0];
+    refuse(`on an adiabatic surface, tdqt must start in an eigenstate, such as ${example}.`, 'initial', 'state');
+  }
+}
+
+function ensemble(surface: Surface, interacting: boolean, { problem, members }: EnsembleContext): CoupledTrajectories {
+  const count = members.length;
+  if (interacting && count > MOST_INTERACTING) {
+    const message = `the cost of tdqt grows as the cube of this, and the limit is ${MOST_INTERACTING}. A few hundred is usual.`;
+    throw new InputError(message, ['trajectories']);
+  }
+  const packet = packetOf(problem, 'tdqt');
+  const { size, coordinates } = problem.system;
+  const [mass] = coordinates.masses;
+  const nuclei = members.map((member) => member.nuclei);
+  const chain = interacting ? new QuantumChain(nuclei, mass, coordinates.frequencies?.[0] ?? 0) : undefined;
+  const exact = surface === 'exact' ? new FactorisedSurface(size, mass) : undefined;
+  const wave = new WaveInStep(problem, packet);
+  const footings = members.map((member) => (exact ? onFactorisation(member, exact) : onEigenstate(member)));
+
+  function* findForces(ask: 'start' | 'move', time: number): Steps {
+    let waiting = false;
+    for (let k = 0; k < count; k++) waiting = members[k].frame[ask](nuclei[k].position, footings[k].wanted) || waiting;
+    if (waiting) yield;
+    exact?.take(wave.at(time));
+    for (const footing of footings) footing.push();
+  }
+
+  return {
+    members: footings.map(
+      (footing, k): Readout => ({
+        // Only their sum is read, as the trajectory's weight.
+        populations: (_, out) => out.fill(1 / size),
+        energy: () => footing.energy() + (chain?.energyOf(k) ?? 0),
+        gauge(out) {
+          if (exact) out[0] = Math.abs(exact.probabilityBelow(nuclei[k].position[0]) - (k + 0.5) / count);
+        },
+      }),
+    ),
+    *start() {
+      if (chain) {
+        for (const [k, point] of relaxedPoints(count).entries()) {
+          nuclei[k].position[0] = packet.position[0] + point * packet.positionSpread[0];
+          nuclei[k].momentum[0] = packet.momentum[0];
+        }
+      }
+      yield* findForces('start', 0);
+    },
+    *step(dt) {
+      for (const one of nuclei) {
+        if (chain) one.kick(dt);
+        else one.kickAndDrift(dt);
+      }
+      chain?.drift(dt);
+      yield* findForces('move', members[0].clock.time);
+      for (const one of nuclei) one.kick(dt);
+    },
+  };
+}
+
+export const tdqt = defineCoupled({
+  kind: 'coupled',
+  name: 'tdqt',
+  summary: 'Interacting quantum trajectories on a line: the nuclear density, with tunnelling, but no populations.',
+  papers: [DUPUY_PAPER],
+  needs: ['gradients'],
+  nucleiOnly: true,
+  // The momenta of quantum trajectories are those of the flow, whose spread is not the wavepacket's.
+  readings: () => ['position'],
+  options: section({
+    surface: choice<Surface>(
+      ['adiabatic', 'exact'],
+      'That of the initial state, or the exact-factorisation surface of a wavepacket on a grid. By default `exact`, unless there is only one state.',
+    ).optional(),
+    quantumForce: flag('Without it, the trajectories are classical, and sampled from the Wigner function.').default(
+      true,
+    ),
+  }),
+  settle(options, problem) {
+    const { surface = problem.system.size > 1 ? 'exact' : 'adiabatic' } = options;
+    requireLine(surface, problem);
+    packetOf(problem, 'tdqt');
+    return { ...options, surface };
+  },
+  conservesEnergy: ({ surface }) => surface === 'adiabatic',
+  gauges: ({ surface, quantumForce }) => (surface === 'exact' && quantumForce ? quantileGauge : undefined),
+  coupling: ({ surface = 'adiabatic', quantumForce }) => ({
+    reason: quantumForce ? 'the quantum force on each comes from its neighbours' : 'they share one surface',
+    ensembles: 1,
+    fewest: 2,
+    sampling: quantumForce ? 'none' : 'independent',
+    create: (context) => ensemble(surface, quantumForce, context),
+  }),
+});
