@@ -66,7 +66,7 @@ describe('on the exact surface', () => {
 
   it('warns when a long step lets the trajectories stray', async () => {
     const { summary } = await run({ ...job, time: { step: 500, end: 2000 } });
-    expect(summary.warnings.join()).toMatch(/stray from the exact density/);
+    expect(summary.warnings.join()).toMatch(/strayed from the exact density/);
   });
 
   it('moves classical trajectories as the bare potential does, if there is one state', async () => {

@@ -1,11 +1,10 @@
 import { InputError } from '../../base/errors.ts';
-import { brief } from '../../base/numbers.ts';
 import { DUPUY_PAPER } from '../../models/barriers.ts';
 import { choice, flag, section } from '../../options/fields.ts';
 import { WaveInStep } from '../exact/in-step.ts';
 import { isDisordered, packetOf } from '../exact/start.ts';
 import { movingStates } from '../exact/surfaces.ts';
-import { defineCoupled, type Gauges, type Problem, type Readout, type Steps } from '../method.ts';
+import { defineCoupled, type Problem, type Readout, type Steps } from '../method.ts';
 import type { CoupledTrajectories, EnsembleContext } from './coupling.ts';
 import { QuantumChain, relaxedPoints } from './tdqt-chain.ts';
 import { FactorisedSurface } from './tdqt-factorisation.ts';
@@ -15,28 +14,10 @@ type Surface = 'adiabatic' | 'exact';
 
 /** The substeps grow as the square of the number of trajectories, and so the cost as its cube. */
 const MOST_INTERACTING = 5000;
-/** The mean error in cumulative probability that is let pass, beside a quarter of one trajectory's share. */
-const STRAYED = 0.002;
-
-const quantileGauge: Gauges = {
-  names: ['quantile_error'],
-  conclude(
-    {
-      series: {
-        quantile_error: { mean },
-      },
-      warnings,
-    },
-    { times, unit, trajectories },
-  ) {
-    const row = mean.findIndex((error, k) => error > STRAYED + 0.25 / trajectories[k]);
-    if (row < 0) return;
-    warnings.push(
-      `From ${brief(times[row])} ${unit}, the trajectories stray from the exact density; see quantile_error in observables.csv. ` +
-        'Take a shorter step, or more trajectories.',
-    );
-  },
-};
+/** The error in cumulative probability that is let pass, beside one trajectory's share. */
+const NOTICEABLE = 0.002;
+const STRAYED =
+  "It has strayed from the exact density by more than one trajectory's share; see quantile_error in observables.csv. Take a shorter step, or more trajectories.";
 
 function requireLine(surface: Surface, { system, initialState, initialNuclei }: Problem): void {
   const { masses } = system.coordinates;
@@ -90,7 +71,9 @@ function ensemble(surface: Surface, interacting: boolean, { problem, members }: 
         populations: (_, out) => out.fill(1 / size),
         energy: () => footing.energy() + (chain?.energyOf(k) ?? 0),
         gauge(out) {
-          if (exact) out[0] = Math.abs(exact.probabilityBelow(nuclei[k].position[0]) - (k + 0.5) / count);
+          if (!exact) return;
+          out[0] = Math.abs(exact.probabilityBelow(nuclei[k].position[0]) - (k + 0.5) / count);
+          if (out[0] > NOTICEABLE + 1 / count) members[k].journal.warn('strayed', STRAYED);
         },
       }),
     ),
@@ -140,7 +123,8 @@ export const tdqt = defineCoupled({
     return { ...options, surface };
   },
   conservesEnergy: ({ surface }) => surface === 'adiabatic',
-  gauges: ({ surface, quantumForce }) => (surface === 'exact' && quantumForce ? quantileGauge : undefined),
+  gauges: ({ surface, quantumForce }) =>
+    surface === 'exact' && quantumForce ? { names: ['quantile_error'] } : undefined,
   coupling: ({ surface = 'adiabatic', quantumForce }) => ({
     reason: quantumForce ? 'the quantum force on each comes from its neighbours' : 'they share one surface',
     ensembles: 1,

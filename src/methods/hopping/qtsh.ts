@@ -74,18 +74,23 @@ const ENERGIES = ['energy_diagonal_hartree', 'energy_coherence_hartree', ENERGY_
 const [SIGNIFICANT, NOTICEABLE] = [5, 1e-4];
 /** Hops that are due but by chance not taken leave no spread, so about this many hartree, in all, are allowed for. */
 const UNSAMPLED = 0.5;
+/** The same where the samples are whole ensembles, whose size the review is not told. */
+const UNSAMPLED_BY_ENSEMBLES = 1e-3;
 
-const reviewMeanEnergy: Gauges['conclude'] = ({ series, warnings }, { times, unit, trajectories }) => {
-  const { mean, error } = series[ENERGY_CHANGE];
-  const moved = (change: number, row: number): boolean =>
-    Math.abs(change) > SIGNIFICANT * error[row] + NOTICEABLE + UNSAMPLED / trajectories[row];
-  const row = mean.findIndex(moved);
-  if (row < 0) return;
-  warnings.push(
-    `The mean energy has moved by ${brief(mean[row])} hartree at ${brief(times[row])} ${unit}, beyond its sampling error. ` +
-      'If a shorter step does not cure this, the active states no longer follow the amplitudes, and QTSH is unreliable from there on.',
-  );
-};
+const reviewMeanEnergy =
+  (ensembles: number): Gauges['conclude'] =>
+  ({ series, warnings }, { times, unit, trajectories }) => {
+    const { mean, error } = series[ENERGY_CHANGE];
+    const moved = (change: number, row: number): boolean =>
+      Math.abs(change) >
+      SIGNIFICANT * error[row] + NOTICEABLE + (ensembles > 1 ? UNSAMPLED_BY_ENSEMBLES : UNSAMPLED / trajectories[row]);
+    const row = mean.findIndex(moved);
+    if (row < 0) return;
+    warnings.push(
+      `The mean energy has moved by ${brief(mean[row])} hartree at ${brief(times[row])} ${unit}, beyond its sampling error. ` +
+        'If a shorter step does not cure this, the active states no longer follow the amplitudes, and QTSH is unreliable from there on.',
+    );
+  };
 
 export const qtsh = defineMethod({
   kind: 'trajectories',
@@ -103,9 +108,9 @@ export const qtsh = defineMethod({
     return options;
   },
   conservesEnergy: () => false,
-  gauges: (_, { system }) => ({
+  gauges: ({ consensus }, { system }) => ({
     names: ENERGIES,
-    conclude: system.coordinates.friction ? undefined : reviewMeanEnergy,
+    conclude: system.coordinates.friction ? undefined : reviewMeanEnergy(consensus?.ensembles ?? 1),
   }),
   trajectory: ({ basis }, context) => new QtshTrajectory(basis, hoppingIn(basis, context)),
   coupling: ({ basis, consensus }) => consensus && consensusCoupling(basis, consensus),
