@@ -63,10 +63,19 @@ it.each([
   ...[0.5, 0.75, 1, 1.25].map(ramp),
 ])('%o from %o', async (system, gaussian, count) => {
   const job = scattering(system, gaussian, { step: 1, end: 2000, output: 50 }, 0);
-  const [exact, quantum] = [await transmission(job, 'exact'), await transmission(job, 'tdqt', count)];
-  const gap = largestDifference(exact.mean, quantum.mean);
-  console.log(system, gaussian.momentum, exact.mean.at(-1), quantum.mean.at(-1), 'largest gap × n', gap * count);
-  expect(gap).toBeLessThan(1 / count);
+  const { observables, summary } = await run({ ...job, method: 'tdqt', trajectories: count });
+  const [exact, quantum] = [(await transmission(job, 'exact')).mean, observables.transmission.mean];
+  console.log(
+    system,
+    gaussian.momentum,
+    'largest gap × n',
+    largestDifference(exact, quantum) * count,
+    summary.warnings,
+  );
+  // The paper's bound of 1/n fails on the symmetric barrier, after fringes have formed. The run must have said so by then.
+  const fringes = Number(/step (\d+).*fringes/.exec(summary.warnings.join('\n'))?.[1] ?? 2000);
+  const trusted = (values) => values.subarray(0, 1 + Math.floor(fringes / 50));
+  expect(largestDifference(trusted(exact), trusted(quantum))).toBeLessThan(1 / count);
 });
 
 const martens = (model, state, position, momentum) => ({

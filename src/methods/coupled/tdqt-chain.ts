@@ -6,6 +6,8 @@ import type { Nuclei } from '../nuclei.ts';
 const PHASE = 0.5;
 /** The share by which a gap may change in one substep, and the phase of a harmonic well. */
 const STRAIN = 0.02;
+/** A smooth density has no such gap at all, so a small excess is enough. */
+const NODE = 1.02;
 const MOST_SUBSTEPS = 1e9;
 
 /**
@@ -62,6 +64,16 @@ export class QuantumChain {
     const at = (k: number, outside: number): number => this.nuclei[k]?.position[0] ?? outside;
     const here = this.nuclei[i].position[0];
     return (1 / (at(i + 1, Infinity) - here) - 1 / (here - at(i - 1, -Infinity))) ** 2 / (8 * this.mass);
+  }
+
+  /** After `drift`: the gaps that are wider than both their neighbours, as at a node that the chain cannot resolve. */
+  countNodes(): number {
+    const { crowding } = this;
+    let nodes = 0;
+    for (let i = 2; i < crowding.length - 3; i++) {
+      if (NODE * crowding[i] < Math.min(crowding[i - 1], crowding[i + 1])) nodes++;
+    }
+    return nodes;
   }
 
   /** Moves the nuclei for `dt` under the quantum force, in as many Verlet substeps as its stiffness takes. */

@@ -19,6 +19,9 @@ const NOTICEABLE = 0.002;
 const STRAYED =
   "It has strayed from the exact density by more than one trajectory's share; see quantile_error in observables.csv. Take a shorter step, or more trajectories.";
 
+const FRINGES =
+  'The density has fringes that the trajectories cannot resolve, as where a packet meets its reflection. From here on, probabilities may be off by more than one trajectory. Compare with exact.';
+
 function requireLine(surface: Surface, { system, initialState, initialNuclei }: Problem): void {
   const { masses } = system.coordinates;
   const { model } = system.matter;
@@ -92,6 +95,8 @@ function ensemble(surface: Surface, interacting: boolean, { problem, members }: 
         else one.kickAndDrift(dt);
       }
       chain?.drift(dt);
+      // One wide gap is only the parting of two packets.
+      if (chain && !exact && chain.countNodes() > 1) members[0].journal.warn('fringes', FRINGES);
       yield* findForces('move', members[0].clock.time);
       for (const one of nuclei) one.kick(dt);
     },
