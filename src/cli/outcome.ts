@@ -41,7 +41,9 @@ function describeAverages(results: Results): string[] {
   const caveat = energyDrift.conserved ? '' : ' (these dynamics do not conserve energy)';
   const counted = Object.entries(hops).filter(([, count]) => count > 0);
   return [
-    finalPopulations(results),
+    Object.keys(results.populations.states).length > 0
+      ? finalPopulations(results)
+      : 'This method gives no populations. See observables.csv and densities.csv.',
     ...(results.summary.lifetimes ?? []).map(describeLifetime),
     ...(results.summary.rates ?? []).map(describeRate),
     `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,

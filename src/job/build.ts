@@ -73,6 +73,15 @@ function buildTime(job: ParsedJob, system: System, method: Method): TimeGrid {
 }
 
 function chooseBases(job: ParsedJob, { system, initialState }: Problem, method: Method): number[] {
+  if (method.nucleiOnly) {
+    if (job.output?.bases)
+      throw new InputError(`${method.name} gives no populations. Remove this.`, ['output', 'bases']);
+    if (!job.observables)
+      job.context.warnings.push(
+        `${method.name} gives no populations. Ask for observables, such as { transmission: 0 }.`,
+      );
+    return [];
+  }
   const possible = range(system.bases.length).filter(
     (basis) => method.kind !== 'solver' || !system.bases[basis].alongPath,
   );

@@ -28,6 +28,7 @@ function withWrittenTimes(parsed: unknown, written: unknown): unknown {
 /** The job with every default filled in and every quantity but the times in atomic units. It builds the same plan. */
 export function resolveJob(job: ParsedJob, plan: Plan): Written {
   const { document, context: _, system, ...keys } = job;
+  const bases = plan.bases.map((basis) => plan.problem.system.bases[basis].name);
   const resolved = {
     version: job.version,
     title: job.title,
@@ -37,7 +38,7 @@ export function resolveJob(job: ParsedJob, plan: Plan): Written {
     method: { name: plan.method.name, ...(plan.options as Written) },
     time: { ...job.time, output: job.time?.output ?? `${plan.problem.time.interval} au` },
     trajectories: plan.trajectories,
-    output: { ...job.output, bases: plan.bases.map((basis) => plan.problem.system.bases[basis].name) },
+    output: { ...job.output, ...(bases.length > 0 && { bases }) },
   };
   return withWrittenTimes(resolved, document.written) as Written;
 }

@@ -1,6 +1,7 @@
 import { bohmion } from './coupled/bohmion.ts';
 import { ctmqc } from './coupled/ctmqc.ts';
 import { koopmon } from './coupled/koopmon.ts';
+import { tdqt } from './coupled/tdqt.ts';
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { mash, unsmash } from './hopping/mash/index.ts';
@@ -34,6 +35,7 @@ export const methods: readonly Method[] = [
   ctmqc,
   koopmon,
   bohmion,
+  tdqt,
   qcle,
   exact,
   redfield,

@@ -137,6 +137,8 @@ interface MethodBase<Options extends z.ZodType> {
   readonly accepts?: readonly Influence[];
   /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
   readonly diagonalises?: boolean;
+  /** Set if it follows the nuclei alone. No population or channel is then reported, and no observable may name a state. */
+  readonly nucleiOnly?: boolean;
   /** What it estimates besides populations. By default, trajectories give both variables, and solvers nothing. */
   readings?(problem: Problem, options: z.output<Options>): readonly Reading[];
   /** Refuses a problem that it cannot do, with an `InputError`, and fills in the options that depend on it. */

@@ -1,5 +1,6 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { alkaliHalide } from './alkali-halide.ts';
+import { barrierModels } from './barriers.ts';
 import { donorAcceptor } from './donor-acceptor.ts';
 import { doubleArch } from './double-arch.ts';
 import { doubleWell } from './double-well/index.ts';
@@ -29,6 +30,7 @@ export const models: readonly MatterDefinition[] = [
   tully3,
   doubleArch,
   ...martensModels,
+  ...barrierModels,
   tullyTanh,
   modelX,
   electronTransfer,

@@ -7,12 +7,12 @@ import { outputTime } from '../methods/time-grid.ts';
 import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
-import { type Item, need, rowsWithin, stateIn, statesIn } from './item.ts';
+import { type Item, need, requirePopulations, rowsWithin, stateIn, statesIn } from './item.ts';
 import { lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
 import type { Asked, DensityOptions, LifetimeOptions, PhaseSpaceOptions } from './options.ts';
-import { densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
+import { beyond, densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
 import { purity } from './purity.ts';
 import { BLOCKS } from './sums.ts';
 
@@ -25,7 +25,9 @@ function requireBelow({ key }: Item, index: number, count: number, things: strin
 }
 
 /** Reads Σ value(state) × population, normalised as the populations themselves are. */
-function populationReader({ method }: Item, basis: number, value: (state: number) => number) {
+function populationReader(item: Item, basis: number, value: (state: number) => number) {
+  requirePopulations(item);
+  const { method } = item;
   const windowed = method.kind !== 'solver' && method.windowed;
   return (snapshot: Snapshot, out: Float64Array): void => {
     const populations = snapshot.populations(basis);
@@ -52,6 +54,10 @@ function marginalOf(item: Item, variable: Variable, coordinate: number) {
 function mean(item: Item, variable: Variable, coordinate: number): Observable[] {
   const name = `${item.label ?? `${variable}_${coordinate}`}_${UNITS[variable]}`;
   return [meanOf(name, marginalOf(item, variable, coordinate))];
+}
+
+function transmission(item: Item, point: number): Observable[] {
+  return [beyond(item.label ?? 'transmission', marginalOf(item, 'position', 0), point)];
 }
 
 function rowAt({ time, key }: Item, at: number): number {
@@ -139,6 +145,7 @@ const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Obs
   dihedral: (item, atoms) => internal(item, 'dihedral', atoms),
   position: (item, coordinate) => mean(item, 'position', coordinate),
   momentum: (item, coordinate) => mean(item, 'momentum', coordinate),
+  transmission,
   coherence,
   purity: purityOf,
   photons: photonNumber,

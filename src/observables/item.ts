@@ -25,8 +25,14 @@ export function need(
   throw new InputError(`${method.name} has no estimator for ${reading} on this system. ${remedy}`, key);
 }
 
+export function requirePopulations({ method, key }: Item): void {
+  if (method.nucleiOnly) throw new InputError(`${method.name} gives no populations. Use another method.`, key);
+}
+
 /** One state, or all those that a column sums. */
-export function statesIn({ system, method, key }: Item, label: string) {
+export function statesIn(item: Item, label: string) {
+  const { system, method, key } = item;
+  requirePopulations(item);
   const found = findStates(label, system, key);
   if (method.kind === 'solver' && system.bases[found.basis].alongPath)
     throw new InputError(`${method.name} has no such state here. Name an adiabatic one.`, key);

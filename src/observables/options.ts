@@ -66,6 +66,7 @@ const kinds = {
   dihedral: atoms(4, 'The dihedral angle of four atoms, in degrees: its circular mean, and the mean of its size.'),
   position: count('The mean of this coordinate, counted from 0, in bohr.', 0, MOST_INDEX).optional(),
   momentum: count('The mean momentum of this coordinate, counted from 0.', 0, MOST_INDEX).optional(),
+  transmission: quantity('length', 'The probability that coordinate 0 lies beyond this dividing point.').optional(),
   coherence: list(text('A state.'), 2, 2).describe('The element ⟨first|ρ|second⟩ of the density matrix.').optional(),
   purity: z.literal(true, { error: 'write true, or leave it out.' }).describe('Tr ρ² of the ensemble.').optional(),
   photons: count('The mean photon number of this cavity mode, counted from 0.', 0, 63).optional(),

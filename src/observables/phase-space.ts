@@ -43,6 +43,16 @@ function outsideWarnings(name: string, outside: number): string[] {
   return [`Up to ${brief(100 * outside)}% of ${name} lies outside its range. Widen the range to see it.`];
 }
 
+/** The probability beyond a dividing point. */
+export function beyond(name: string, marginal: Marginal, point: number): Observable {
+  return columns([name], (snapshot, out) =>
+    snapshot.spread(marginal, (low, high, probability) => {
+      out[0] += probability;
+      if (high > point) out[1] += low >= point ? probability : (probability * (high - point)) / (high - low);
+    }),
+  );
+}
+
 /** Its cells are the weight, the bins, and all that falls outside them. */
 export function densityOf(
   name: string,

@@ -91,7 +91,8 @@ export function readRun(folder: string): SavedRun {
     );
   const { job, title } = readAs(path('job.yaml'), (text) => ({ job: text, title: parse(text).title }));
   const populations = readCsv(path('populations.csv'));
-  if (populations.times.length === 0 || seriesOf(populations).size === 0)
+  const timesAlone = populations.columns.has('trajectories');
+  if (populations.times.length === 0 || (seriesOf(populations).size === 0 && !timesAlone))
     throw fileError(path('populations.csv'), undefined, 'there are no populations. Restore it as the run wrote it.');
   const [observables, densities, phaseSpace] = ['observables.csv', 'densities.csv', 'phase-space.csv']
     .map(path)

@@ -60,7 +60,7 @@ export interface Layout {
   readonly observables: Observables | undefined;
 }
 
-export function layoutOf({ problem: { system, time }, bases, observables }: Plan): Layout {
+export function layoutOf({ problem: { system, time }, method, bases, observables }: Plan): Layout {
   let width = 0;
   const groups = bases.map((basis) => {
     const { labels: states, column } = system.bases[basis];
@@ -70,7 +70,8 @@ export function layoutOf({ problem: { system, time }, bases, observables }: Plan
     width += labels.length;
     return { labels, offset: width - labels.length, columns };
   });
-  const states = system.matter.scattering ? system.size / (system.dressing?.photonStates ?? 1) : 0;
+  const states =
+    system.matter.scattering && !method.nucleiOnly ? system.size / (system.dressing?.photonStates ?? 1) : 0;
   const channels = Array.from({ length: states }, (_, state) => `S${state}`);
   const rows = time.outputs + 1;
   return { groups, width, rows, channels, cells: rows * width + 2 * states, observables };

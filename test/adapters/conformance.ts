@@ -67,6 +67,13 @@ export const CASES = {
   ...named((model) => placed(model, -1), 'martens-gaussian', 'martens-linear'),
   // All its derivatives are zero, which leaves nothing to compare.
   'martens-constant': example('martens-constant', ['unmoved geometry', 'handles']),
+  // One state has no couplings or signs to test.
+  ...named(
+    (model) => ({ ...placed(model, -1), passes: ['unmoved geometry', 'gradients', 'handles'] }),
+    'eckart',
+    'eckart-asymmetric',
+    'ramp',
+  ),
   'alkali-halide': placed('alkali-halide', 8),
   'double-well': example('vibrational-polaritons'),
   'donor-acceptor': example('donor-acceptor'),

@@ -46,7 +46,7 @@ describe.each(coupledMethods)('$name', (method) => {
     const expected = await run(job, whole);
     await runUntil(0.365, job, first, { out, workers: 2 });
     expect(runStatus(out)).toMatchObject({ state: 'stopped', finished: 0, running: 6 });
-    expect(readFileSync(join(out, 'populations.partial.csv'), 'utf8')).toMatch(/\n350,.*,6\n/);
+    expect(readFileSync(join(out, 'populations.partial.csv'), 'utf8')).toMatch(/\n350,(.*,)?6\n/);
     await resume(out, { matter: second, workers: 5 });
     expect(tableIn(out)).toBe(tableOf(expected));
     expect(first.requests.length + second.requests.length).toBe(whole.requests.length);

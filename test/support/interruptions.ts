@@ -6,13 +6,13 @@ import { Random } from '../../src/math/random.ts';
 import { CLI, temporaryFolder } from './cli.ts';
 import { start } from './workers.ts';
 
-export const tableIn = (folder) => readFileSync(join(folder, 'populations.csv'), 'utf8');
+export const tableIn = (folder, file = 'populations.csv') => readFileSync(join(folder, file), 'utf8');
 
 /**
  * Kills runs of a job `kills` times in all, each up to `longest` ms after its launch, going on each time. A run that
  * finishes in spite of that is compared with an undisturbed one, and another is begun.
  */
-export async function expectToSurviveKills(job, kills, longest) {
+export async function expectToSurviveKills(job, kills, longest, file = 'populations.csv') {
   const cwd = temporaryFolder({ 'job.yaml': JSON.stringify(job) });
   const launch = (out, workers) =>
     start([process.execPath, CLI, 'run', 'job.yaml', '--out', out, '--continue', '--workers', String(workers)], {
@@ -30,6 +30,6 @@ export async function expectToSurviveKills(job, kills, longest) {
       if (status === null) killed++;
       else expect(status, ended.stderr).toBe(0);
     }
-    expect(tableIn(join(cwd, `run${number}`))).toBe(tableIn(join(cwd, 'calm')));
+    expect(tableIn(join(cwd, `run${number}`), file)).toBe(tableIn(join(cwd, 'calm'), file));
   }
 }

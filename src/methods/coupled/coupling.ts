@@ -35,6 +35,8 @@ export interface Coupling {
   readonly fewest: number;
   /** Why an ensemble cannot have this many members, with the remedy, if it cannot. */
   unfit?(size: number): string | undefined;
+  /** Set if the members' scatter is a true error after all, or else if nothing at all is left to chance. */
+  readonly sampling?: 'independent' | 'none';
   /** The mean of the members' energies is the ensemble's, and only that is watched for drift. */
   create(context: EnsembleContext): CoupledTrajectories;
 }

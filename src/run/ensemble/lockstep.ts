@@ -122,7 +122,9 @@ export class LockstepEnsemble implements Ensemble {
 
   /** Replaces the scatter of the members with that of the ensembles, or says that it cannot. */
   revise({ populations, observed, summary }: Findings): Findings {
-    if (this.coupling.ensembles === 1)
+    if (this.coupling.sampling === 'independent') return { populations, observed, summary };
+    // With nothing left to chance, the ensemble is one sample, whose errors are NaN.
+    if (this.coupling.ensembles === 1 && this.coupling.sampling !== 'none')
       return { populations, observed, summary: { ...summary, warnings: [...summary.warnings, NOT_INDEPENDENT] } };
     const apart = average(this.plan, this.wholes);
     const { channelErrors } = apart.summary;
