@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { exactJob, twoStates } from '../test/methods/exact/models.ts';
+import { CONICAL_POPULATIONS, conicalJob, exactJob } from '../test/methods/exact/models.ts';
 import { cavityJob, populationGap, run } from '../test/support/jobs.ts';
 import { columnsOf, largestDifference, readReference } from '../test/support/reference.ts';
 
@@ -40,18 +40,8 @@ test.for([0, 1, 2, 3, 4, 5])('Tully channels, case %d', async (row, context) => 
   await judge(context, Math.max(...errors), 1e-3, summary);
 });
 
-// Ground-state populations at 50 fs from an independent split-operator calculation, to three decimals.
-test.for([
-  [0.01, 0.847],
-  [0.08, 0.93],
-])('a conical intersection with coupling %d', async ([gamma, expected], context) => {
-  const matter = twoStates([20000, 6667], (x, y) => [
-    0.01 * (x - 4) ** 2 + 0.05 * y * y,
-    gamma * y * Math.exp(-3 * (x - 3) ** 2 - 1.5 * y * y),
-    0.01 * (x - 3) ** 2 + 0.05 * y * y + 0.01,
-  ]);
-  const packet = { position: [2, 0], momentum: 0, sigma: [0.15 / Math.SQRT2, 0.197 / Math.SQRT2] };
-  const { populations, summary } = await run(exactJob('diabat0', packet, '50 fs', '5 fs'), matter);
+test.for(CONICAL_POPULATIONS)('a conical intersection with coupling %d', async ([gamma, expected], context) => {
+  const { populations, summary } = await run({ ...conicalJob(gamma), method: 'exact' });
   await judge(context, Math.abs(populations.states.S0.mean.at(-1) - expected), 1.5e-3, summary);
 });
 

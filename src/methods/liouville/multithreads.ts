@@ -1,0 +1,90 @@
+import type { z } from 'zod';
+import { InputError } from '../../base/errors.ts';
+import { WAN_SCHOFIELD_PAPER } from '../../models/wan-schofield.ts';
+import { count, section } from '../../options/fields.ts';
+import type { NuclearDistribution } from '../../sampling/distribution.ts';
+import { defineMethod, everyReading, type Gauges, type Problem } from '../method.ts';
+import { ThreadPool } from './threads-pool.ts';
+
+const MOST_THREADS = 100_000;
+const MOST_STATES = 8;
+/** In more dimensions, a thread's only near neighbours are its siblings. */
+const MOST_COORDINATES = 16;
+/** Merging lists the square of the number of children for each thread. */
+const MOST_PAIRS = 1e7;
+/** A pool whose norms never sum to this has kept next to none of its branches. */
+const LEAST_WEIGHT = 1.2;
+
+const options = section({
+  threads: count('The most threads in a pool. `trajectories` counts the pools.', 1, MOST_THREADS).default(1000),
+  initialThreads: count(
+    'How many are sampled at the start. By default a quarter, which leaves room for branches.',
+    1,
+    MOST_THREADS,
+  ).optional(),
+});
+type Options = z.output<typeof options>;
+
+const sampledThreads = ({ threads, initialThreads }: Options): number => initialThreads ?? Math.ceil(threads / 4);
+
+/** The widths of the start along each axis of phase space. */
+function unitsOf({ gaussian }: NuclearDistribution): Float64Array {
+  const units = gaussian && Float64Array.of(...gaussian.positionSpread, ...gaussian.momentumSpread);
+  if (units?.every((width) => width > 0)) return units;
+  throw new InputError(
+    'multithreads measures the distance between threads in the widths of the start, which must be a Gaussian with a ' +
+      'width in every position and momentum. Start from `gaussian`, or from `wigner` on a model of harmonic modes.',
+    ['initial', 'nuclei'],
+  );
+}
+
+function settle(given: Options, { system, initialNuclei }: Problem): Options {
+  const refuse = (cause: string, ...key: string[]): never => {
+    throw new InputError(cause, ['method', ...key]);
+  };
+  const { masses, symbols } = system.coordinates;
+  if (!system.matter.model)
+    refuse('multithreads adds matrices from different geometries, so it needs a diabatic model, and this is none.');
+  if (system.molecules) refuse('multithreads takes one molecule, and cannot take `molecules`.');
+  if (symbols) refuse('multithreads has no one geometry to report, and cannot take a model of atoms.');
+  if (system.size > MOST_STATES)
+    refuse(`multithreads takes at most ${MOST_STATES} states, and this system has ${system.size}.`);
+  if (masses.length > MOST_COORDINATES)
+    refuse(`multithreads takes at most ${MOST_COORDINATES} coordinates, and this system has ${masses.length}.`);
+  const most = Math.floor(MOST_PAIRS / ((system.size * (system.size + 1)) / 2) ** 2);
+  if (given.threads > most) refuse(`with ${system.size} states, give at most ${most}.`, 'threads');
+  const initialThreads = sampledThreads(given);
+  if (initialThreads > given.threads)
+    refuse(
+      `a pool holds ${given.threads} threads. Sample no more than that, or raise method.threads.`,
+      'initialThreads',
+    );
+  unitsOf(initialNuclei);
+  return { ...given, initialThreads };
+}
+
+const gauges: Gauges = {
+  names: ['weight'],
+  conclude({ series, warnings }) {
+    if (series.weight.mean.some((weight) => weight >= LEAST_WEIGHT)) return;
+    warnings.push(
+      'Merging undid nearly every branching, so these are close to the results of ehrenfest. If the states pull the ' +
+        'nuclei apart, raise method.threads, lower method.initialThreads, or take a longer step.',
+    );
+  },
+};
+
+export const multithreads = defineMethod({
+  kind: 'trajectories',
+  name: 'multithreads',
+  summary: 'The quantum-classical Liouville equation by threads that branch and merge, for small diabatic models.',
+  papers: [WAN_SCHOFIELD_PAPER],
+  needs: ['gradients', 'couplings'],
+  diagonalises: true,
+  readings: everyReading,
+  options,
+  settle,
+  gauges: () => gauges,
+  trajectory: (given, context) =>
+    new ThreadPool(context, given.threads, sampledThreads(given), unitsOf(context.initialNuclei)),
+});

@@ -1,0 +1,132 @@
+import { dot, setIdentity } from '../../math/symmetric.ts';
+import type { Marginal, Steps, Trajectory, TrajectoryContext } from '../method.ts';
+import { ThreadStep } from './threads-step.ts';
+
+/** Threads that branch and merge among themselves. The context's nuclei and frame rest at their centroid. */
+export class ThreadPool implements Trajectory {
+  private readonly context: TrajectoryContext;
+  private readonly step: ThreadStep;
+  private readonly sampled: number;
+  private readonly identity: Float64Array;
+  private readonly elements: Float64Array;
+
+  constructor(context: TrajectoryContext, most: number, sampled: number, units: Float64Array) {
+    const n = context.frame.size;
+    this.context = context;
+    this.step = new ThreadStep(context, most, units);
+    this.sampled = sampled;
+    this.identity = setIdentity(new Float64Array(n * n), n);
+    this.elements = new Float64Array(n * n);
+  }
+
+  *start(): Steps {
+    const { frame, nuclei, random, initialNuclei, initialState } = this.context;
+    const { step, sampled } = this;
+    const { threads } = step;
+    if (frame.start(nuclei.position, step.everything)) yield;
+    const { basis, state } = initialState;
+    threads.count = sampled;
+    for (let t = 0; t < sampled; t++) {
+      if (t > 0) initialNuclei.sample(random, 0, nuclei.position, nuclei.momentum);
+      threads.place(t, nuclei);
+      step.visit(t);
+      threads.addElement(t, this.vectors(basis), state, state, 1 / sampled);
+    }
+    if (this.moveToCentroid()) yield;
+  }
+
+  *advance(): Steps {
+    const { clock } = this.context;
+    while (clock.tick()) {
+      this.step.take(clock.dt);
+      if (this.moveToCentroid()) yield;
+    }
+  }
+
+  private moveToCentroid(): boolean {
+    const { threads, probe, everything } = this.step;
+    const { nuclei, frame } = this.context;
+    nuclei.position.fill(0);
+    nuclei.momentum.fill(0);
+    for (let t = 0; t < threads.count; t++) {
+      const trace = threads.trace(t);
+      threads.load(t, probe);
+      for (let k = 0; k < nuclei.size; k++) {
+        nuclei.position[k] += trace * probe.position[k];
+        nuclei.momentum[k] += trace * probe.momentum[k];
+      }
+    }
+    return frame.move(nuclei.position, everything);
+  }
+
+  private vectors(basis: number): Float64Array {
+    return this.context.frame.bases[basis].vectors() ?? this.identity;
+  }
+
+  /** Shows each thread in turn, with the probe and the frame at its point, and its matrix in a basis or the working one. */
+  private each(basis: number | undefined, see: (matrix: Float64Array, trace: number) => void): void {
+    const { step, elements } = this;
+    for (let t = 0; t < step.threads.count; t++) {
+      step.visit(t);
+      step.threads.express(t, basis === undefined ? this.identity : this.vectors(basis), elements);
+      see(elements, step.threads.trace(t));
+    }
+    this.context.frame.move(this.context.nuclei.position, step.everything);
+  }
+
+  populations(basis: number, out: Float64Array): void {
+    const n = this.context.frame.size;
+    out.fill(0);
+    this.each(basis, (matrix) => {
+      for (let i = 0; i < n; i++) out[i] += matrix[i * (n + 1)];
+    });
+  }
+
+  densityMatrix(basis: number, out: Float64Array): void {
+    const n = this.context.frame.size;
+    out.fill(0);
+    this.each(basis, (matrix) => {
+      for (let i = 0, at = 0; i < n; i++) {
+        for (let j = 0; j < n; j++) {
+          out[at++] += 0.5 * (matrix[i * n + j] + matrix[j * n + i]);
+          out[at++] += 0.5 * (matrix[i * n + j] - matrix[j * n + i]);
+        }
+      }
+    });
+  }
+
+  spread(
+    { variable, coordinate, basis, state }: Marginal,
+    visit: (low: number, high: number, probability: number) => void,
+  ): void {
+    const values = this.step.probe[variable];
+    const n = this.context.frame.size;
+    this.each(basis, (matrix, trace) =>
+      visit(values[coordinate], values[coordinate], state === undefined ? trace : matrix[state * (n + 1)]),
+    );
+  }
+
+  energy(): number {
+    const { frame } = this.context;
+    let sum = 0;
+    this.each(undefined, (matrix, trace) => {
+      sum += trace * (this.step.probe.energy() + frame.sharedEnergy()) + dot(matrix, frame.hamiltonian);
+    });
+    return sum;
+  }
+
+  kineticEnergy(): number {
+    let sum = 0;
+    this.each(undefined, (_, trace) => {
+      sum += trace * this.step.probe.kineticEnergy();
+    });
+    return sum;
+  }
+
+  /** Σ‖W‖, which is 1 while every thread is a pure state. */
+  gauge(out: Float64Array): void {
+    const { threads } = this.step;
+    out[0] = 0;
+    for (let t = 0; t < threads.count; t++) out[0] += threads.norm(t);
+  }
+}
