@@ -8,6 +8,7 @@ import { mash, unsmash } from './hopping/mash/index.ts';
 import { msMash } from './hopping/ms-mash.ts';
 import { qtsh } from './hopping/qtsh.ts';
 import { qcle } from './liouville/index.ts';
+import { multithreads } from './liouville/multithreads.ts';
 import { forster } from './master-equations/forster.ts';
 import { redfield } from './master-equations/redfield.ts';
 import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
@@ -37,6 +38,7 @@ export const methods: readonly Method[] = [
   bohmion,
   tdqt,
   qcle,
+  multithreads,
   exact,
   redfield,
   forster,

@@ -64,6 +64,8 @@ export interface Trajectory {
   surfaces?(basis: number, out: Float64Array): void;
   /** Its present values of the method's `Gauges`. */
   gauge?(out: Float64Array): void;
+  /** For a trajectory that is itself a distribution, and whose `nuclei` are only its centroid. */
+  spread?: Snapshot['spread'];
   /** For a ring polymer, the copies of the system over which measurements are averaged. Its `nuclei` are their centroid. */
   readonly beads?: readonly { readonly trajectory: Trajectory; readonly context: TrajectoryContext }[];
 }

@@ -22,6 +22,7 @@ import { tully1, tully2, tully3, tullyTanh } from './tully.ts';
 import { userModels } from './user/index.ts';
 import { vibronic } from './vibronic/index.ts';
 import { vibronicPresets } from './vibronic/presets.ts';
+import { wanSchofieldModels } from './wan-schofield.ts';
 
 export const models: readonly MatterDefinition[] = [
   shinMetiu,
@@ -35,6 +36,7 @@ export const models: readonly MatterDefinition[] = [
   modelX,
   electronTransfer,
   rabi,
+  ...wanSchofieldModels,
   spinBoson,
   donorAcceptor,
   doubleWell,

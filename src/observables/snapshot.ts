@@ -30,6 +30,7 @@ export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: Tr
       return matrix;
     },
     spread(marginal, visit) {
+      if (trajectory.spread) return trajectory.spread(marginal, visit);
       if (beads) {
         for (const bead of beads) bead.spread(marginal, perBead(visit));
         return;

@@ -120,7 +120,12 @@ export class Recorder<Followed extends Readout = Readout> {
     const photonStates = system.size / layout.channels.length;
     record.fill(0, first);
     for (let i = 0; i < system.size; i++) {
-      record[first + 2 * Math.floor(i / photonStates) + (nuclei.position[0] > 0 ? 0 : 1)] += populations[i];
+      const at = first + 2 * Math.floor(i / photonStates);
+      if (trajectory.spread) {
+        trajectory.spread({ variable: 'position', coordinate: 0, basis: system.adiabatic, state: i }, (x, _, share) => {
+          record[at + (x > 0 ? 0 : 1)] += share;
+        });
+      } else record[at + (nuclei.position[0] > 0 ? 0 : 1)] += populations[i];
     }
   }
 

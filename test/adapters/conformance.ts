@@ -74,6 +74,8 @@ export const CASES = {
     'eckart-asymmetric',
     'ramp',
   ),
+  'collinear-reaction': placed('collinear-reaction', [5.5, 8.5]),
+  'conical-intersection': placed('conical-intersection', [2.7, 0.2]),
   'alkali-halide': placed('alkali-halide', 8),
   'double-well': example('vibrational-polaritons'),
   'donor-acceptor': example('donor-acceptor'),

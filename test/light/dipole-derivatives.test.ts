@@ -73,8 +73,10 @@ describe('displacement gives the analytic derivatives', () => {
 });
 
 describe('dynamics on displaced derivatives', () => {
-  // A cavity has too many states for mash, which is the same code as unsmash.
-  const names = methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash').map(({ name }) => name);
+  // A cavity has too many states for mash, which is the same code as unsmash. multithreads takes no source.
+  const names = methods
+    .filter(({ kind, name }) => kind === 'trajectories' && !['mash', 'multithreads'].includes(name))
+    .map(({ name }) => name);
   it.each(names)('%s gives what it gives on analytic ones, whatever the signs', async (method) => {
     const job = { ...cavityJob, method: fromPacket(method), time: { step: 20, end: 600, output: 60 } };
     const matter = await matterOf(job.system);

@@ -5,9 +5,9 @@ import { awkward } from '../support/awkward-source.ts';
 import { coupledMethods, planOrSkip } from '../support/coupled.ts';
 import { cavityJob, fromPacket, matterOf, populationGap, run, tullyJob } from '../support/jobs.ts';
 
-// A cavity has too many states for mash, which is the same code as unsmash.
+// A cavity has too many states for mash, which is the same code as unsmash. multithreads takes no source.
 const independent = methods
-  .filter(({ kind, name }) => kind === 'trajectories' && name !== 'mash')
+  .filter(({ kind, name }) => kind === 'trajectories' && !['mash', 'multithreads'].includes(name))
   .map(({ name }) => ({ name }));
 const polaritonStart = { ...cavityJob, initial: { ...cavityJob.initial, state: 'P2' } };
 

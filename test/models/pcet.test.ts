@@ -88,7 +88,7 @@ it('starts each trajectory in the state most like the donor, and fails those tha
   await expect(run({ ...job, system: pcet({ states: 2 }) })).rejects.toThrow(/initial\.state: .*Raise system\.states/);
 });
 
-it.each(methods.filter(({ kind }) => kind === 'trajectories').map(({ name }) => name))(
+it.each(methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'multithreads').map(({ name }) => name))(
   'runs with %s',
   async (method) => {
     const system = pcet({ solvent: { bath: 'explicit', modes: 3 } });

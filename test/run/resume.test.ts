@@ -47,6 +47,9 @@ describe.each(names)('%s', (method) => {
     expect(lanes[0].outcome()).toEqual(lanes[2].outcome());
   });
 
+  // It takes no source.
+  if (method === 'multithreads') return;
+
   it('stops at step 37 of 100 on an outside source, and goes on with no step skipped or repeated', async () => {
     const job = { ...tullyJob, method: fromPacket(method), time: { step: 10, end: 1000, output: 50 }, trajectories: 3 };
     const source = async (seed) => awkward(await matterOf(job.system), { seed });

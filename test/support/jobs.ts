@@ -26,7 +26,10 @@ export const cavityJob = {
 };
 
 /** A method with the options that it needs to start from the wavepackets of those jobs. */
-export const fromPacket = (name) => (name === 'nrpmd' ? { name, beads: 2, temperature: '40 K' } : name);
+export function fromPacket(name) {
+  if (name === 'multithreads') return { name, threads: 8 };
+  return name === 'nrpmd' ? { name, beads: 2, temperature: '40 K' } : name;
+}
 
 /** The matter that a job's `system` section builds. */
 export const matterOf = (system) => buildMatter(parseJob(jobFromObject({ system })), { scratch: '' });
