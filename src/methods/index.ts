@@ -1,10 +1,14 @@
+import { bohmion } from './coupled/bohmion.ts';
 import { ctmqc } from './coupled/ctmqc.ts';
+import { koopmon } from './coupled/koopmon.ts';
+import { tdqt } from './coupled/tdqt.ts';
 import { exact } from './exact/index.ts';
 import { fssh } from './hopping/fssh.ts';
 import { mash, unsmash } from './hopping/mash/index.ts';
 import { msMash } from './hopping/ms-mash.ts';
 import { qtsh } from './hopping/qtsh.ts';
 import { qcle } from './liouville/index.ts';
+import { multithreads } from './liouville/multithreads.ts';
 import { forster } from './master-equations/forster.ts';
 import { redfield } from './master-equations/redfield.ts';
 import { augmentedEhrenfest } from './mean-field/augmented-ehrenfest.ts';
@@ -30,7 +34,11 @@ export const methods: readonly Method[] = [
   msMash,
   qtsh,
   ctmqc,
+  koopmon,
+  bohmion,
+  tdqt,
   qcle,
+  multithreads,
   exact,
   redfield,
   forster,

@@ -64,6 +64,8 @@ export interface Trajectory {
   surfaces?(basis: number, out: Float64Array): void;
   /** Its present values of the method's `Gauges`. */
   gauge?(out: Float64Array): void;
+  /** For a trajectory that is itself a distribution, and whose `nuclei` are only its centroid. */
+  spread?: Snapshot['spread'];
   /** For a ring polymer, the copies of the system over which measurements are averaged. Its `nuclei` are their centroid. */
   readonly beads?: readonly { readonly trajectory: Trajectory; readonly context: TrajectoryContext }[];
 }
@@ -98,6 +100,8 @@ export interface Marginal {
   readonly state?: number;
 }
 
+export type Visit = (low: number, high: number, probability: number) => void;
+
 /** A trajectory or a solver's state at one time, as observables see it. */
 export interface Snapshot {
   /** Only a trajectory has one. */
@@ -111,7 +115,9 @@ export interface Snapshot {
   /** See `Trajectory.evolved`. */
   evolved?(operator: Float64Array): Float64Array | undefined;
   /** Visits intervals, each with the probability that is spread evenly over it. A trajectory is one of no width. */
-  spread(marginal: Marginal, visit: (low: number, high: number, probability: number) => void): void;
+  spread(marginal: Marginal, visit: Visit): void;
+  /** The `spread` of the position within each strip of momenta between two rising `edges`. Strips count from 0. */
+  phaseSpace?(position: Marginal, edges: readonly number[], visitor: (strip: number) => Visit): void;
 }
 
 /** Fills a record of `cells` numbers from the snapshots at the output times. */
@@ -133,6 +139,8 @@ interface MethodBase<Options extends z.ZodType> {
   readonly accepts?: readonly Influence[];
   /** Whether it works with the eigenstates anyway, so that reporting their populations costs nothing more. */
   readonly diagonalises?: boolean;
+  /** Set if it follows the nuclei alone. No population or channel is then reported, and no observable may name a state. */
+  readonly nucleiOnly?: boolean;
   /** What it estimates besides populations. By default, trajectories give both variables, and solvers nothing. */
   readings?(problem: Problem, options: z.output<Options>): readonly Reading[];
   /** Refuses a problem that it cannot do, with an `InputError`, and fills in the options that depend on it. */

@@ -1,5 +1,6 @@
 import type { MatterDefinition } from '../electronic/matter.ts';
 import { alkaliHalide } from './alkali-halide.ts';
+import { barrierModels } from './barriers.ts';
 import { donorAcceptor } from './donor-acceptor.ts';
 import { doubleArch } from './double-arch.ts';
 import { doubleWell } from './double-well/index.ts';
@@ -13,6 +14,7 @@ import { morseModels } from './morse.ts';
 import { pcet } from './pcet/index.ts';
 import { protonTransfer } from './proton-transfer/index.ts';
 import { quarticOscillator } from './quartic-oscillator.ts';
+import { rabi } from './rabi.ts';
 import { electronTransfer, modelX } from './sequential-crossings.ts';
 import { shinMetiu } from './shin-metiu/index.ts';
 import { spinBoson } from './spin-boson.ts';
@@ -20,6 +22,7 @@ import { tully1, tully2, tully3, tullyTanh } from './tully.ts';
 import { userModels } from './user/index.ts';
 import { vibronic } from './vibronic/index.ts';
 import { vibronicPresets } from './vibronic/presets.ts';
+import { wanSchofieldModels } from './wan-schofield.ts';
 
 export const models: readonly MatterDefinition[] = [
   shinMetiu,
@@ -28,9 +31,12 @@ export const models: readonly MatterDefinition[] = [
   tully3,
   doubleArch,
   ...martensModels,
+  ...barrierModels,
   tullyTanh,
   modelX,
   electronTransfer,
+  rabi,
+  ...wanSchofieldModels,
   spinBoson,
   donorAcceptor,
   doubleWell,

@@ -7,12 +7,12 @@ import { outputTime } from '../methods/time-grid.ts';
 import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
-import { type Item, need, rowsWithin, stateIn, statesIn } from './item.ts';
+import { type Item, need, requirePopulations, rowsWithin, stateIn, statesIn } from './item.ts';
 import { lifetime } from './lifetime.ts';
 import { columns, total } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
-import type { Asked, DensityOptions, LifetimeOptions } from './options.ts';
-import { densityOf, meanOf } from './phase-space.ts';
+import type { Asked, DensityOptions, LifetimeOptions, PhaseSpaceOptions } from './options.ts';
+import { beyond, densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
 import { purity } from './purity.ts';
 import { BLOCKS } from './sums.ts';
 
@@ -25,7 +25,9 @@ function requireBelow({ key }: Item, index: number, count: number, things: strin
 }
 
 /** Reads Σ value(state) × population, normalised as the populations themselves are. */
-function populationReader({ method }: Item, basis: number, value: (state: number) => number) {
+function populationReader(item: Item, basis: number, value: (state: number) => number) {
+  requirePopulations(item);
+  const { method } = item;
   const windowed = method.kind !== 'solver' && method.windowed;
   return (snapshot: Snapshot, out: Float64Array): void => {
     const populations = snapshot.populations(basis);
@@ -54,6 +56,10 @@ function mean(item: Item, variable: Variable, coordinate: number): Observable[] 
   return [meanOf(name, marginalOf(item, variable, coordinate))];
 }
 
+function transmission(item: Item, point: number): Observable[] {
+  return [beyond(item.label ?? 'transmission', marginalOf(item, 'position', 0), point)];
+}
+
 function rowAt({ time, key }: Item, at: number): number {
   const near = [Math.min(time.outputs, Math.round(at / time.interval)), time.outputs];
   const row = near.find((output) => Math.abs(outputTime(time, output) - at) <= 1e-6 * time.interval);
@@ -62,9 +68,21 @@ function rowAt({ time, key }: Item, at: number): number {
   throw new InputError(`one of these is not an output time. ${remedy}`, [...key, 'at']);
 }
 
+function requireRising({ key }: Item, [low, high]: readonly number[], name: string): void {
+  if (!(low < high)) throw new InputError('give the lower end first.', [...key, name]);
+}
+
+function phaseSpace(item: Item, options: PhaseSpaceOptions): Observable[] {
+  need(item, 'momentum');
+  const position = marginalOf(item, 'position', options.coordinate);
+  for (const variable of ['position', 'momentum'] as const) requireRising(item, options[variable], variable);
+  const rows = new Set(options.at.map((at) => rowAt(item, at)));
+  return [phaseSpaceOf(item.label ?? `phase_space_${options.coordinate}`, position, options, rows)];
+}
+
 function density(item: Item, variable: Variable, options: DensityOptions): Observable[] {
   const whole = marginalOf(item, variable, options.coordinate);
-  if (!(options.range[0] < options.range[1])) throw new InputError('give the lower end first.', [...item.key, 'range']);
+  requireRising(item, options.range, 'range');
   const rows = new Set(options.at.map((at) => rowAt(item, at)));
   const stem = item.label ?? `${variable}_${options.coordinate}`;
   const parts = (options.states ?? []).map((label) => stateIn(item, label));
@@ -127,11 +145,13 @@ const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Obs
   dihedral: (item, atoms) => internal(item, 'dihedral', atoms),
   position: (item, coordinate) => mean(item, 'position', coordinate),
   momentum: (item, coordinate) => mean(item, 'momentum', coordinate),
+  transmission,
   coherence,
   purity: purityOf,
   photons: photonNumber,
   positionDensity: (item, options) => density(item, 'position', options),
   momentumDensity: (item, options) => density(item, 'momentum', options),
+  phaseSpace,
   lifetime: lifetimeOf,
   rate: rateOf,
 };
@@ -151,7 +171,7 @@ export function buildObservables(
   const all = list.flatMap((asked, k) => {
     const item = { ...problem, method, options, label: asked.label, key: ['observables', k] };
     const built = (Object.keys(BUILDERS) as Kind[]).flatMap((kind) => buildOne(kind, asked, item));
-    const names = asked.positionDensity || asked.momentumDensity ? taken.densities : taken.columns;
+    const names = asked.positionDensity || asked.momentumDensity || asked.phaseSpace ? taken.densities : taken.columns;
     for (const name of built.flatMap((observable) => observable.names)) {
       if (names.has(name) || /^time_|_se$/.test(name))
         throw new InputError(`the name ${name} is taken. Give this a label of its own.`, item.key);

@@ -56,6 +56,7 @@ function mockedSharc() {
 /** `passes` lists the checks that must pass, not merely go untested. `slow` ones are left to `npm run validate`. */
 export const CASES = {
   'shin-metiu': example('cavity-shin-metiu', DIPOLAR),
+  rabi: example('rabi-koopmon'),
   'tully-1': example('tully-1-fssh'),
   ...named((model) => placed(model, -10), 'tully-2', 'tully-3', 'tully-tanh', 'double-arch'),
   ...named(example, 'spin-boson', 'frenkel', 'dimer', 'fmo-7', 'fmo-8', 'vibronic', 'lvc', 'pcet'),
@@ -66,6 +67,15 @@ export const CASES = {
   ...named((model) => placed(model, -1), 'martens-gaussian', 'martens-linear'),
   // All its derivatives are zero, which leaves nothing to compare.
   'martens-constant': example('martens-constant', ['unmoved geometry', 'handles']),
+  // One state has no couplings or signs to test.
+  ...named(
+    (model) => ({ ...placed(model, -1), passes: ['unmoved geometry', 'gradients', 'handles'] }),
+    'eckart',
+    'eckart-asymmetric',
+    'ramp',
+  ),
+  'collinear-reaction': placed('collinear-reaction', [5.5, 8.5]),
+  'conical-intersection': placed('conical-intersection', [2.7, 0.2]),
   'alkali-halide': placed('alkali-halide', 8),
   'double-well': example('vibrational-polaritons'),
   'donor-acceptor': example('donor-acceptor'),
