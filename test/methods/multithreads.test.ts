@@ -220,3 +220,17 @@ it('refuses an outside source', async () => {
   const source = awkward(await matterOf(tullyJob.system));
   await expect(run({ ...tullyJob, method: 'multithreads' }, source)).rejects.toThrow(/needs a diabatic model/);
 });
+
+it('blames a drift of the energy on merging, and excludes no pool for it', async () => {
+  const { summary, observables } = await run({
+    system: { model: 'tully-2' },
+    method: pool(4),
+    initial: { state: 'S0', nuclei: { gaussian: { position: -4, momentum: 8, sigma: 0.7 } } },
+    time: { step: 20, end: 2000, output: 200 },
+    trajectories: 2,
+    failures: { energyDrift: { action: 'exclude' } },
+  });
+  expect(summary.trajectories.failed).toBe(0);
+  expect(summary.warnings).toEqual([expect.stringMatching(/mean energy moved.*Raise method.threads/)]);
+  expect(Object.keys(observables)).toEqual(['weight']);
+});

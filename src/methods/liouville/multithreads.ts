@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
+import { brief } from '../../base/numbers.ts';
 import { WAN_SCHOFIELD_PAPER } from '../../models/wan-schofield.ts';
 import { count, section } from '../../options/fields.ts';
 import type { NuclearDistribution } from '../../sampling/distribution.ts';
@@ -14,6 +15,8 @@ const MOST_COORDINATES = 16;
 const MOST_PAIRS = 1e7;
 /** A pool whose norms never sum to this has kept next to none of its branches. */
 const LEAST_WEIGHT = 1.2;
+/** The share of the largest kinetic energy by which merging may move the mean energy before that is reported. */
+const KINETIC_SHARE = 0.1;
 
 const options = section({
   threads: count('The most threads in a pool. `trajectories` counts the pools.', 1, MOST_THREADS).default(1000),
@@ -64,8 +67,19 @@ function settle(given: Options, { system, initialNuclei }: Problem): Options {
 }
 
 const gauges: Gauges = {
-  names: ['weight'],
+  names: ['weight', 'energy', 'kinetic'],
   conclude({ series, warnings }) {
+    // The energies serve only this warning.
+    const [energy, kinetic] = [series.energy.mean, series.kinetic.mean];
+    delete series.energy;
+    delete series.kinetic;
+    const drift = energy.reduce((most, value) => Math.max(most, Math.abs(value - energy[0])), 0);
+    if (drift > KINETIC_SHARE * kinetic.reduce((a, b) => Math.max(a, b))) {
+      warnings.push(
+        `The mean energy moved by ${brief(drift)} hartree, over a tenth of the largest kinetic energy. Merging does not ` +
+          'conserve it, and a shorter step merges more often. Raise method.threads.',
+      );
+    }
     if (series.weight.mean.some((weight) => weight >= LEAST_WEIGHT)) return;
     warnings.push(
       'Merging undid nearly every branching, so these are close to the results of ehrenfest. If the states pull the ' +
@@ -84,6 +98,7 @@ export const multithreads = defineMethod({
   readings: everyReading,
   options,
   settle,
+  conservesEnergy: () => false,
   gauges: () => gauges,
   trajectory: (given, context) =>
     new ThreadPool(context, given.threads, sampledThreads(given), unitsOf(context.initialNuclei)),

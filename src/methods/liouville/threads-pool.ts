@@ -123,10 +123,12 @@ export class ThreadPool implements Trajectory {
     return sum;
   }
 
-  /** Σ‖W‖, which is 1 while every thread is a pure state. */
+  /** Σ‖W‖, which is 1 while every thread is a pure state; then the total and the kinetic energy. */
   gauge(out: Float64Array): void {
     const { threads } = this.step;
     out[0] = 0;
     for (let t = 0; t < threads.count; t++) out[0] += threads.norm(t);
+    out[1] = this.energy();
+    out[2] = this.kineticEnergy();
   }
 }
