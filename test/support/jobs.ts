@@ -3,6 +3,7 @@ import { runOpening } from '../../src/api/run-job.ts';
 import { RunStopped } from '../../src/base/errors.ts';
 import { buildMatter, buildPlan } from '../../src/job/build.ts';
 import { jobFromObject } from '../../src/job/document.ts';
+import { smallOptions } from '../../src/job/reference/trials.ts';
 import { parseJob } from '../../src/job/schema.ts';
 import { denseModel } from '../../src/models/dense.ts';
 import { Lane } from '../../src/run/lane.ts';
@@ -26,10 +27,7 @@ export const cavityJob = {
 };
 
 /** A method with the options that it needs to start from the wavepackets of those jobs. */
-export function fromPacket(name) {
-  if (name === 'multithreads') return { name, threads: 8 };
-  return name === 'nrpmd' ? { name, beads: 2, temperature: '40 K' } : name;
-}
+export const fromPacket = (name) => ({ name, ...smallOptions(name, tullyJob) });
 
 /** The matter that a job's `system` section builds. */
 export const matterOf = (system) => buildMatter(parseJob(jobFromObject({ system })), { scratch: '' });

@@ -144,7 +144,7 @@ export function trialMatter({ system }: Written, scratch = ''): Promise<Matter> 
 }
 
 /** What keeps a trial cheap. A ring polymer also needs a temperature, which a wavepacket does not give it. */
-function smallOptions(method: string, job: Written): Written {
+export function smallOptions(method: string, job: Written): Written {
   const { nuclei } = job.initial as { nuclei: { gaussian?: unknown } };
   if (method === 'nrpmd') return { beads: 2, ...(nuclei.gaussian !== undefined && { temperature: '40 K' }) };
   return method === 'multithreads' ? { threads: 8 } : {};
