@@ -17,14 +17,15 @@ export function trajectoryContext({ system, initialState, initialNuclei }: Probl
   const store = new Store();
   const journal = new Journal();
   const shared = { store, journal, inbox: new Inbox(), random: new Random(store.integers('random', 4)) };
+  const nuclei = new Nuclei(system.coordinates, store, shared.random);
   return {
     ...shared,
     system,
     initialState: { ...initialState },
     initialNuclei,
     clock: journal.clock,
-    nuclei: new Nuclei(system.coordinates, store, shared.random),
-    frame: system.frame({ ...shared, store: store.within('frame') }),
+    nuclei,
+    frame: system.frame({ ...shared, store: store.within('frame'), position: nuclei.position }),
   };
 }
 
