@@ -1,23 +1,18 @@
 // One run for each value of a key, and one table of their outcomes.
-import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { InputError, messageOf } from '../base/errors.ts';
+import { InputError } from '../base/errors.ts';
 import { buildPlan } from '../job/build.ts';
 import { type JobDocument, jobFromObject, locating, readJobFile, withSetting } from '../job/document.ts';
 import { sweepSection, sweepValues } from '../job/sweep.ts';
 import { parseOptions } from '../options/parse.ts';
-import { tooNew } from '../run/storage/checkpoint.ts';
-import { replaceFile } from '../run/storage/files.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
 import type { ControlOptions } from './prepared-run.ts';
 import { runJob } from './run-job.ts';
+import { claimSeries, inSeries } from './series.ts';
 import { outcomesOf, type Sweep, type SweepPoint, sweepFiles } from './sweep-table.ts';
-import { requireEmpty, writeFiles } from './table-files.ts';
+import { writeFiles } from './table-files.ts';
 import { verifyMatter } from './verify-matter.ts';
-
-const MANIFEST = 'sweep.json';
-const SWEEP_VERSION = 1;
 
 export interface SweepOptions extends ControlOptions {
   /** The key to vary and its values, in place of the job's `sweep`. */
@@ -48,39 +43,27 @@ function readSweep(document: JobDocument, { key, values }: SweepOptions): Promis
 }
 
 function claimFolder(out: string, key: string, values: readonly unknown[], goOn: boolean): void {
-  const file = join(out, MANIFEST);
-  if (!existsSync(file)) requireEmpty(out);
-  else if (!goOn) throw new InputError(`${out} holds a sweep. Add --continue, or choose another folder with --out.`);
-  else {
-    let held: { formatVersion: number; key: string; values: unknown[] };
-    try {
-      held = JSON.parse(readFileSync(file, 'utf8'));
-    } catch (error) {
-      throw new InputError(`${file} is damaged (${messageOf(error)}). Restore it from a backup.`);
-    }
-    if (!(held.formatVersion <= SWEEP_VERSION)) throw tooNew(file, held.formatVersion);
-    if (held.key !== key || !isDeepStrictEqual(held.values, values.slice(0, held.values.length))) {
-      throw new InputError(
-        `${out} holds a sweep of ${held.key} over the values in ${file}. Give those, with any new ones after them, or choose another folder.`,
-      );
-    }
-  }
-  replaceFile(file, `${JSON.stringify({ formatVersion: SWEEP_VERSION, key, values }, null, 2)}\n`);
+  claimSeries(out, 'sweep', goOn, { key, values }, (held, file) => {
+    if (held.key === key && isDeepStrictEqual(held.values, values.slice(0, held.values.length))) return;
+    throw new InputError(
+      `${out} holds a sweep of ${held.key} over the values in ${file}. Give those, with any new ones after them, or choose another folder.`,
+    );
+  });
 }
 
 /** Runs a job for each value of a key. It throws an `InputError`, having run nothing, if any point is at fault. */
-export async function sweepJob(given: Job, options: SweepOptions = {}): Promise<Sweep> {
-  const { out, workers, signal, onProgress, onNotice = console.error, set = [] } = options;
+export function sweepJob(given: Job, options: SweepOptions = {}): Promise<Sweep> {
+  return inSeries(options, (shared) => runSweep(given, shared));
+}
+
+async function runSweep(given: Job, options: SweepOptions): Promise<Sweep> {
+  const { out, workers, signal, onProgress, onNotice, source, set = [] } = options;
   const document = documentOf(given, options);
   const { key, values } = await readSweep(document, options);
-  const told = new Set<string>();
   const pointOptions = (value: unknown): JobOptions => ({
-    source: options.source,
+    source,
     set: [...set, ...('sweep' in document.written ? ['sweep=false'] : []), `${key}=${JSON.stringify(value)}`],
-    onNotice(message) {
-      if (!told.has(message)) onNotice(message);
-      told.add(message);
-    },
+    onNotice,
   });
   for (const value of values) {
     await withJob(given, pointOptions(value), ({ job, matter }) => verifyMatter(buildPlan(job, matter))).catch(

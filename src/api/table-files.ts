@@ -1,4 +1,4 @@
-// The folder of a scan, a spectrum or a sweep: tables and figures.
+// The folder of a scan, a spectrum, a sweep or a comparison: tables and figures.
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../base/errors.ts';

@@ -5,9 +5,9 @@ import { type Comparison, compare } from '../report/comparison.ts';
 import { drawPage } from '../report/page.ts';
 import { readRun } from '../report/saved-run.ts';
 
-const REPORT = 'report.html';
+export const REPORT = 'report.html';
 /** Eight colours, plain and with each of four markers. */
-const MOST_RUNS = 40;
+export const MOST_RUNS = 40;
 
 export interface ReportOptions {
   /** The page. By default `report.html`: in the run's folder if there is one run, else in the current folder. */
