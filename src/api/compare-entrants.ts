@@ -37,7 +37,7 @@ export function entrantsOf(
   own: Method | undefined,
   set: readonly string[],
 ): Entrant[] {
-  const known = [...new Set(methods.map(({ name }) => name))];
+  const known = methods.map(({ name }) => name);
   if (listed && !(Array.isArray(listed) && listed.length > 0 && listed.length <= MOST_RUNS))
     throw new InputError(`methods: give a list of 1 to ${MOST_RUNS}, as in --methods fssh,ehrenfest,exact.`);
   const seen: Method[] = [];

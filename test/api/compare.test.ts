@@ -4,15 +4,13 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { compareMethods } from '../../src/api/compare-methods.ts';
 import { InputError, RunStopped } from '../../src/base/errors.ts';
 import { exact } from '../../src/methods/exact/index.ts';
+import { fssh } from '../../src/methods/hopping/fssh.ts';
 import { methods } from '../../src/methods/index.ts';
+import { ehrenfest } from '../../src/methods/mean-field/ehrenfest.ts';
 import { awkward } from '../support/awkward-source.ts';
 import { quasidyn, temporaryFolder } from '../support/cli.ts';
 import { matterOf, run, tullyJob } from '../support/jobs.ts';
 import { columnsOf } from '../support/reference.ts';
-
-// The timed trial takes 0.3 s for each method, and the figures are tested with the report.
-vi.mock('../../src/run/estimate.ts', async (original) => ({ ...(await original()), secondsPerStep: () => 1e-6 }));
-vi.mock('../../src/report/chart.ts', async (original) => ({ ...(await original()), drawChart: async () => '<svg/>' }));
 
 const job = { ...tullyJob, method: { name: 'fssh', decoherence: 'energy' }, time: { step: 10, end: 600, output: 200 } };
 const compare = (out, options, given = job) => compareMethods(given, { workers: 1, out, ...options });
@@ -20,9 +18,10 @@ const read = (...path) => readFileSync(join(...path), 'utf8');
 const whyOf = ({ absent }) => Object.fromEntries(absent.map(({ name, why }) => [name, why]));
 const foldersOf = ({ runs }) => runs.map(({ folder }) => folder);
 
-function register(...added) {
-  methods.push(...added);
-  onTestFinished(() => methods.splice(-added.length));
+/** Stands in for the registry during a test. */
+function registerOnly(...chosen) {
+  const all = methods.splice(0, methods.length, ...chosen);
+  onTestFinished(() => methods.splice(0, methods.length, ...all));
 }
 
 it('ranks ordinary runs by their distance from exact, and keeps the options of the job', async () => {
@@ -58,7 +57,8 @@ it('ranks ordinary runs by their distance from exact, and keeps the options of t
 
 it('outlives a method that fails or never ends, and ranks none that has no populations', async () => {
   const solver = (name, solve) => ({ ...exact, name, solve });
-  register(
+  registerOnly(
+    ehrenfest,
     solver('broken', () => {
       throw new Error('It broke.');
     }),
@@ -75,13 +75,13 @@ it('outlives a method that fails or never ends, and ranks none that has no popul
   expect(found).toMatchObject({ reference: undefined, runs: [{ bases: { adiabatic: { rms: NaN } } }] });
 });
 
-it('accounts for every method, and starts none that is expected to pass the limit', async () => {
+it('tries every method, and starts none that is expected to pass the limit', async () => {
   const out = temporaryFolder();
+  registerOnly(exact, fssh);
   const initial = { state: 'S0', nuclei: { fixed: { position: -4, momentum: 15 } } };
-  const found = await compare(out, {}, { ...job, initial, trajectories: 1e8 });
-  expect(found.absent.map(({ name }) => name).sort()).toEqual([...new Set(methods.map(({ name }) => name))].sort());
-  expect(whyOf(found)).toMatchObject({ fssh: 'costly', exact: 'refused' });
-  expect(found.absent.find(({ name }) => name === 'fssh').reason).toMatch(/about 6000 s .* limit of 300 s/);
+  const found = await compare(out, {}, { ...job, initial, trajectories: 1e9 });
+  expect(whyOf(found)).toEqual({ fssh: 'costly', exact: 'refused' });
+  expect(found.absent.find(({ name }) => name === 'fssh').reason).toMatch(/needs about .* limit of 300 s/);
   expect(readdirSync(out).sort()).toEqual(['comparison.csv', 'comparison.json']);
 });
 
