@@ -27,11 +27,7 @@ export function readValue(written: string): unknown {
 export function troublesOf(
   runs: readonly { folder: string; summary: Pick<Summary, 'warnings' | 'trajectories'> }[],
 ): Account {
-  const warnings = runs.flatMap(({ folder, summary: { warnings, trajectories } }) =>
-    [...warnings, ...(trajectories.failed > 0 ? [`${trajectories.failed} trajectories failed.`] : [])].map(
-      (warning) => `${folder}: ${warning}`,
-    ),
-  );
+  const warnings = runs.flatMap(({ folder, summary }) => summary.warnings.map((warning) => `${folder}: ${warning}`));
   return { warnings, failed: runs.reduce((sum, { summary }) => sum + summary.trajectories.failed, 0) };
 }
 

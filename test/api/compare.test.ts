@@ -59,6 +59,7 @@ it('outlives a method that fails or never ends, and ranks none that has no popul
   const solver = (name, solve) => ({ ...exact, name, solve });
   registerOnly(
     ehrenfest,
+    fssh,
     solver('broken', () => {
       throw new Error('It broke.');
     }),

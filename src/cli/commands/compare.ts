@@ -27,7 +27,7 @@ function formatStandings({ runs, reference, basis = '', external }: MethodCompar
     ['calls', ({ summary }) => summary.calls.energies?.toString()],
     ['gradients', ({ summary }) => summary.calls.gradients?.toString()],
     ['couplings', ({ summary }) => summary.calls.couplings?.toString()],
-    ['warnings', ({ summary }) => String(troublesOf([{ folder: '', summary }]).warnings.length || '') || undefined],
+    ['warnings', ({ summary }) => (summary.warnings.length > 0 ? String(summary.warnings.length) : undefined)],
   ];
   const shown = columns
     .filter(([, cell]) => runs.some((run) => cell(run) !== undefined))
