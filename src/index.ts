@@ -1,5 +1,7 @@
 // The library API. Everything exported here keeps working in every later release.
 export { checkJob, type JobCheck } from './api/check-job.ts';
+export { type CompareOptions, compareMethods } from './api/compare-methods.ts';
+export type { MethodComparison } from './api/compare-table.ts';
 export { computeFrequencies, type Frequencies, type FrequencyOptions } from './api/compute-frequencies.ts';
 export { computePoint, type Point } from './api/compute-point.ts';
 export { computeSpectrum, type Spectrum, type SpectrumOptions } from './api/compute-spectrum.ts';

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { errorCode, InputError, messageOf, RunStopped, SourceError } from '../base/errors.ts';
 import { version } from '../base/package.ts';
 import { addCheck } from './commands/check.ts';
+import { addCompare } from './commands/compare.ts';
 import { addFrequencies } from './commands/frequencies.ts';
 import { addInit } from './commands/init.ts';
 import { addKeys } from './commands/keys.ts';
@@ -44,6 +45,7 @@ for (const add of [
   addScan,
   addSpectrum,
   addSweep,
+  addCompare,
   addSample,
   addFrequencies,
   addReport,

@@ -6,7 +6,7 @@ import { basisOf, type SavedRun } from './saved-run.ts';
 /** Tables hold 12 digits, so times this close, relative to their size, are the same. */
 export const SAME_TIME = 1e-9;
 /** The keys of a job that pose the problem, as opposed to saying how it is solved. */
-const PROBLEM = ['system', 'cavity', 'molecules', 'initial', 'importedFiles'];
+const PROBLEM = ['system', 'cavity', 'molecules', 'laser', 'thermostat', 'initial', 'importedFiles'];
 
 /** Over the times compared. NaN if the runs have no value at any of them. */
 export interface Deviation {

@@ -50,7 +50,9 @@ const summaryShape = z.object({
   failures: z.array(
     z.object({ trajectory: z.number(), step: z.number(), cause: z.string(), files: z.string().optional() }),
   ),
+  calls: z.record(z.string(), z.number()).default({}),
   wallSeconds: z.number(),
+  cpuSeconds: estimate,
 });
 
 export interface SavedRun {

@@ -7,6 +7,7 @@ import { Cohort } from './ensemble/cohort.ts';
 import { couplingOf } from './ensemble/coupled.ts';
 import { finish, Lane } from './lane.ts';
 import type { Plan } from './plan.ts';
+import { stopwatch } from './storage/cost.ts';
 
 const TRIAL_MILLISECONDS = 300;
 
@@ -35,13 +36,15 @@ function secondsPerCoupledStep(plan: Plan<SamplingMethod>, coupling: Coupling): 
   try {
     finish(cohort.start(0));
     let quickest = Number.POSITIVE_INFINITY;
-    let deadline = Number.POSITIVE_INFINITY;
-    for (let began = performance.now(); !cohort.leader.finished && began < deadline; began = performance.now()) {
-      finish(cohort.advance(1));
-      quickest = Math.min(quickest, performance.now() - began);
-      deadline = Math.min(deadline, performance.now() + TRIAL_MILLISECONDS);
+    // Such a step is too long to pass undisturbed on a busy machine, and the first round pays for compiling.
+    for (let round = 0; round < 2 && !cohort.leader.finished; round++) {
+      const cost = stopwatch([]);
+      let steps = 0;
+      for (; !cohort.leader.finished && 1000 * cost().cpuSeconds < TRIAL_MILLISECONDS; steps++)
+        finish(cohort.advance(1));
+      quickest = Math.min(quickest, cost().cpuSeconds / steps);
     }
-    return quickest / (1000 * cohort.members.length);
+    return quickest / cohort.members.length;
   } catch (error) {
     if (error instanceof SourceError) return undefined;
     throw error;
