@@ -16,7 +16,7 @@ const [ACTIVE, TARGET, MULTIPLIER] = [0, 1, 2];
  * A = ∫ ⟨multiplier⟩ dξ − kT ln ⟨metric^(−1/2)⟩.
  */
 export class HeldCoordinate {
-  private readonly coordinate: ReactionCoordinate;
+  readonly coordinate: ReactionCoordinate;
   private readonly nuclei: Nuclei;
   private readonly others: Constraints;
   private readonly frequencies: Float64Array | undefined;
@@ -55,6 +55,12 @@ export class HeldCoordinate {
 
   release(): void {
     this.state.fill(0);
+  }
+
+  /** Lets go, with this mass-weighted speed along ∇ξ. */
+  launch(speed: number): void {
+    this.release();
+    this.nuclei.push(this.normal, speed / Math.sqrt(this.metric()));
   }
 
   /** λ, averaged over the last step, where the force that holds the coordinate is +λ ∇ξ. */

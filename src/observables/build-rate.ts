@@ -4,6 +4,7 @@ import { brief, range } from '../base/numbers.ts';
 import { FEMTOSECOND } from '../math/units.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { findSpecies } from '../models/species.ts';
+import type { DividingSurface } from '../sampling/dividing-surface.ts';
 import { besideTheory, electronicFlux, type States } from './electronic-flux.ts';
 import { fluxRate } from './flux.ts';
 import { type Item, need, rowsWithin, stateIn } from './item.ts';
@@ -11,6 +12,7 @@ import { total } from './means.ts';
 import type { Observable } from './observable.ts';
 import type { RateOptions } from './options.ts';
 import { type Populated, rate } from './rate.ts';
+import { reactiveFlux } from './reactive-flux.ts';
 
 /** The share of the run that the default window leaves for the transient. */
 const TRANSIENT = { plateau: 0.25, exponential: 0, flux: 0.5 };
@@ -64,10 +66,23 @@ function sidesOf(item: Item, options: RateOptions): [Side, Side | undefined] {
   return [reactant, product];
 }
 
+function windowOf(item: Item, { window, estimator }: RateOptions): number[] {
+  return rowsWithin(item, window ?? [TRANSIENT[estimator] * item.time.end, item.time.end]);
+}
+
+function rateAcross(surface: DividingSurface, item: Item, options: RateOptions): Observable[] {
+  const { estimator, reactant, product, equilibrium } = options;
+  if (estimator !== 'flux')
+    throw new InputError('a start on a dividing surface gives a flux. Write rate: { estimator: flux }.', item.key);
+  if (reactant.join() !== 'reactant' || product || equilibrium !== undefined)
+    throw new InputError('the dividing surface sets the reactant, product and equilibrium. Remove them.', item.key);
+  return reactiveFlux(item, surface, windowOf(item, options));
+}
+
 function measuredRate(item: Item, options: RateOptions, reactant: Side, product: Side | undefined): Observable {
   const { key, label, time, system } = item;
   const { estimator } = options;
-  const rows = rowsWithin(item, options.window ?? [TRANSIENT[estimator] * time.end, time.end]);
+  const rows = windowOf(item, options);
   if (estimator === 'flux') {
     if (options.equilibrium !== undefined)
       throw new InputError('a flux gives the forward rate without it. Remove it.', [...key, 'equilibrium']);
@@ -92,6 +107,8 @@ function measuredRate(item: Item, options: RateOptions, reactant: Side, product:
 }
 
 export function rateOf(item: Item, options: RateOptions): Observable[] {
+  const { surface } = item.initialNuclei;
+  if (surface) return rateAcross(surface, item, options);
   const [reactant, product] = sidesOf(item, options);
   return [besideTheory(measuredRate(item, options, reactant, product), item, reactant)];
 }

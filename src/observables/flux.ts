@@ -2,12 +2,12 @@
 import { brief } from '../base/numbers.ts';
 import { slantOf } from './kinetics.ts';
 import { seriesOf, weightedMean } from './means.ts';
-import type { Estimate, Observable, Sample } from './observable.ts';
+import type { Estimate, Observable } from './observable.ts';
 import { labelled, rateWarning, unitSize } from './rate.ts';
-import { curveOf, deviation, endsOf, meanOf, rounded, thinned } from './resampling.ts';
+import { type Curve, curveOf, deviation, endsOf, meanOf, rounded, thinned } from './resampling.ts';
 
 /** The relative error above which a rate comes with a warning, and likewise the share that may react meanwhile. */
-const MOST_NOISE = 0.2;
+export const MOST_NOISE = 0.2;
 const MOST_REACTED = 0.05;
 
 /** The first cells that a `Flux` reads. */
@@ -24,22 +24,18 @@ export interface Flux extends Pick<Observable, 'cells' | 'read'> {
   readonly slope?: number;
 }
 
-function plateauOf(sample: Sample, rows: readonly number[], scale: number): (Estimate & { doubts: string[] }) | string {
-  const curve = curveOf(sample, rows);
-  if (typeof curve === 'string') return curve;
+/** The mean of a flux-side function over its window, times `scale`, or the reason why it has none. */
+export function plateauOf(curve: Curve, scale: number, unit: string): (Estimate & { doubts: string[] }) | string {
   const mean = scale * meanOf(curve.values);
   const error = scale * deviation(curve.others.map(meanOf));
-  const figure = `${brief(mean, 2)} ± ${brief(error, 2)} ${sample.unit}-1`;
+  const figure = `${brief(mean, 2)} ± ${brief(error, 2)} ${unit}`;
   if (mean < -2 * error) return `the flux-side function is negative, at ${figure}. Look at it, and move the window`;
   if (!(mean > 2 * error))
     return `noise dominates: the plateau, ${figure}, is within two standard errors of zero. Run more trajectories, or end the window earlier`;
-  const reacted = mean * meanOf(rows.map((row) => sample.times[row]));
   const doubts = [
     slantOf(curve.values, curve.others, (values, from, to) => meanOf(values.slice(from, to))),
     error > MOST_NOISE * mean &&
       `noise dominates, at ${figure}, and may hide the lack of a plateau. Run more trajectories`,
-    reacted > MOST_REACTED &&
-      `${brief(100 * Math.min(1, reacted), 2)}% has reacted by the middle of the window, which lowers the flux. End it earlier, or use estimator: exponential`,
   ];
   return { mean, error, doubts: doubts.filter((doubt) => typeof doubt === 'string') };
 }
@@ -64,14 +60,20 @@ export function fluxRate(flux: Flux, window: readonly number[], label: string | 
           return { mean: scale * mean, error: scale * error };
         });
       }
-      const found = plateauOf(sample, rows, flux.rate * unitSize(sample));
       const how = { unit: `${sample.unit}-1`, estimator: 'flux', window: endsOf(sample, rows) };
+      const curve = curveOf(sample, rows);
+      const found = typeof curve === 'string' ? curve : plateauOf(curve, flux.rate * unitSize(sample), how.unit);
       if (typeof found === 'string') {
         rates.push({ name, value: null, error: null, ...how, reason: `${found}.` });
         warnings.push(rateWarning(label, `none found: ${found}`));
         return;
       }
       rates.push({ name, value: rounded(found.mean), error: rounded(found.error), ...how });
+      const reacted = found.mean * meanOf(rows.map((row) => sample.times[row]));
+      if (reacted > MOST_REACTED)
+        found.doubts.push(
+          `${brief(100 * Math.min(1, reacted), 2)}% has reacted by the middle of the window, which lowers the flux. End it earlier, or use estimator: exponential`,
+        );
       warnings.push(...found.doubts.map((doubt) => rateWarning(label, doubt)));
     },
   };

@@ -1,4 +1,5 @@
 import type { Random } from '../math/random.ts';
+import type { DividingSurface } from './dividing-surface.ts';
 
 /** Independent normal distributions of each coordinate and momentum. */
 export interface Gaussian {
@@ -36,11 +37,21 @@ export interface NuclearDistribution {
   readonly selected?: readonly string[];
   /** The steps of dynamics that each sample costs. */
   readonly steps?: number;
+  /** Set if trajectories start on one. */
+  readonly surface?: DividingSurface;
+  /** How many numbers a sample notes for the observables, besides its position and momentum. */
+  readonly notes?: number;
   /** Set if trajectories start in different states of the initial basis. */
   stateOf?(trajectory: number): number;
   /** The same, where the sampled position decides. It may fail that trajectory, with a `SourceError`. */
   stateAt?(position: Float64Array): number;
-  sample(random: Random, trajectory: number, position: Float64Array, momentum: Float64Array): void;
+  sample(
+    random: Random,
+    trajectory: number,
+    position: Float64Array,
+    momentum: Float64Array,
+    notes?: Float64Array,
+  ): void;
 }
 
 export function gaussianDistribution(gaussian: Gaussian): NuclearDistribution {

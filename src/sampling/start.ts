@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.ts';
 import type { Coordinates, Matter } from '../electronic/matter.ts';
 import { exactlyOne, oneOrMany, quantity, real, section } from '../options/fields.ts';
 import { gaussianDistribution, type NuclearDistribution } from './distribution.ts';
+import { dividingSurfaceOptions } from './dividing-surface.ts';
 import { equilibratedOptions, requireStartWithinConstraints } from './equilibrated.ts';
 import { listedDistribution, samplesOptions } from './listed.ts';
 import { boltzmannOptions, thermalDistribution, wignerOptions } from './thermal.ts';
@@ -26,6 +27,7 @@ const kinds = {
   boltzmann: boltzmannOptions.optional(),
   samples: samplesOptions.optional(),
   equilibrated: equilibratedOptions.optional(),
+  dividingSurface: dividingSurfaceOptions.optional(),
 };
 
 export const nucleiOptions = z
@@ -80,6 +82,10 @@ export function nuclearDistribution(
   matter: Matter,
   { diabat, selected = false }: { diabat?: number; selected?: boolean } = {},
 ): NuclearDistribution {
+  if (options.dividingSurface) {
+    const message = 'this is for one system, in its ground state, named as in state: S0. Choose another start.';
+    throw new InputError(message, ['initial', 'nuclei', 'dividingSurface']);
+  }
   requireStartWithinConstraints(options, matter);
   if (options.samples) return listedDistribution(options.samples, matter.coordinates, selected);
   if (options.wigner) return thermalDistribution('wigner', options.wigner, matter, diabat);

@@ -1,0 +1,151 @@
+// Rates from trajectories that start on a dividing surface: transition-state theory times a transmission coefficient.
+import { brief, range } from '../base/numbers.ts';
+import { type DividingSurface, NOTES } from '../sampling/dividing-surface.ts';
+import { MOST_NOISE, plateauOf } from './flux.ts';
+import { notesOf, type Profile, type Profiles, profilesOf, readWindow, windowCells } from './free-energy.ts';
+import type { Item } from './item.ts';
+import { seriesOf, total, weightedMean } from './means.ts';
+import type { Observable, Observed, Sample } from './observable.ts';
+import { labelled, rateWarning, unitSize } from './rate.ts';
+import { type Curve, curveOf, deviation, endsOf, meanOf, rounded, thinned } from './resampling.ts';
+
+const [WEIGHT, TRANSMITTED, EXCITED] = [0, 1, 2];
+/** The excited population above which the dynamics count as nonadiabatic. */
+const MOST_EXCITED = 0.01;
+/** The most of the way to equilibrium that the reaction may go before the window ends. */
+const MOST_RELAXED = 0.5;
+
+const DIRECTIONS = ['forward', 'backward'] as const;
+
+/**
+ * κ(t) falls as the reaction itself relaxes. Dividing by what is left to relax, 1 − (k_f + k_b)_TST ∫κ dt, undoes that,
+ * and leaves the logarithmic derivative of the side-side correlation function.
+ */
+function unrelaxed(transmission: readonly number[], times: readonly number[], bothWays: number) {
+  let left = 1;
+  const values = transmission.map((value, k) => {
+    if (k > 0) left -= 0.5 * bothWays * (value + transmission[k - 1]) * (times[k] - times[k - 1]);
+    return value / left;
+  });
+  return { values, left };
+}
+
+/** The corrected κ(t) over the window. Redrawn ensemble k goes with redrawn profile k, so that errors hold both. */
+function transmissionOf(sample: Sample, window: readonly number[], { best, others }: Profiles): Curve | string {
+  const before = thinned(range(window[0]));
+  const whole = curveOf(sample, [...before, ...window]);
+  if (typeof whole === 'string') return whole;
+  const corrected = (values: readonly number[], { rates }: Profile) =>
+    unrelaxed(values, whole.times, total(rates) * unitSize(sample));
+  const { values, left } = corrected(whole.values, best);
+  if (!(left > 1 - MOST_RELAXED))
+    return 'the reaction goes over half way to equilibrium before the window ends. End it earlier, or fit a population';
+  return {
+    ...whole,
+    values: values.slice(before.length),
+    others: whole.others.map((other, k) => corrected(other, others[k]).values.slice(before.length)),
+  };
+}
+
+function reportRates(sample: Sample, rows: readonly number[], profiles: Profiles | string, label: string | undefined) {
+  const unit = `${sample.unit}-1`;
+  const flux = { estimator: 'flux', window: endsOf(sample, rows) };
+  const rates: Observed['rates'] = [];
+  const none = (reason: string) => {
+    for (const name of DIRECTIONS)
+      rates.push({ name: labelled(label, name), value: null, error: null, unit, ...flux, reason: `${reason}.` });
+    return { rates, doubts: [`none found: ${reason}`] };
+  };
+  if (typeof profiles === 'string') return none(profiles);
+  if (profiles.fault) return none(profiles.fault);
+  /** `k` counts the redrawn profiles, and is unset for the best. */
+  const entry = (name: string, of: (profile: Profile, k?: number) => number) => ({
+    name: labelled(label, name),
+    value: rounded(of(profiles.best)),
+    error: rounded(deviation(profiles.others.map(of))),
+  });
+  for (const [side, name] of DIRECTIONS.entries()) {
+    rates.push(
+      { ...entry(`${name}_barrier`, ({ barriers }) => barriers[side]), unit: 'kT', estimator: 'blue-moon' },
+      { ...entry(`${name}_tst`, (profile) => profile.rates[side] * unitSize(sample)), unit, estimator: 'blue-moon' },
+    );
+  }
+  const curve = transmissionOf(sample, rows, profiles);
+  if (typeof curve === 'string') return none(curve);
+  const plateau = plateauOf(curve, 1, 'of the rate of transition-state theory');
+  if (typeof plateau === 'string') return none(plateau);
+  const transmission = (k?: number): number => meanOf(k === undefined ? curve.values : curve.others[k]);
+  const rate = (name: string, of: (tst: readonly number[]) => number) => ({
+    ...entry(name, (profile, k) => of(profile.rates) * unitSize(sample) * transmission(k)),
+    unit,
+    ...flux,
+  });
+  const found = [...DIRECTIONS.map((name, side) => rate(name, (tst) => tst[side])), rate('relaxation', total)];
+  const noise = Math.max(...found.map(({ value, error }) => error / value));
+  const vague = `with the noise of the free energy, the rates are uncertain by ${brief(100 * noise, 2)}%. Run more trajectories, or give the windows a longer time`;
+  return {
+    rates: [...found, { ...entry('transmission', (_, k) => transmission(k)), unit: '', estimator: 'flux' }, ...rates],
+    doubts: [...plateau.doubts, ...(noise > MOST_NOISE ? [vague] : [])],
+  };
+}
+
+/**
+ * Reactant and product are the ground state on either side of the surface, and the flux is the diagonal term of Sergi
+ * and Kapral, J. Chem. Phys. (2003), Eq. 29. `window` holds the output times of the plateau.
+ */
+export function reactiveFlux(item: Item, surface: DividingSurface, window: readonly number[]): Observable[] {
+  const { label, system, method } = item;
+  const { coordinate, edges, divide } = surface;
+  const towardsProduct = Math.sign(edges[1] - edges[0]);
+  const windowed = method.kind !== 'solver' && method.windowed;
+  const [profileName, column] = ['free_energy_kT', 'transmission'].map((name) => labelled(label, name));
+  // Observables report in order, so the second finds what the first left here.
+  let profiles: Profiles | string;
+
+  const profile: Observable = {
+    names: [profileName],
+    cells: windowCells(surface),
+    rows: new Set([0]),
+    read: readWindow,
+    report(sample, { densities, warnings }) {
+      profiles = profilesOf(surface, sample);
+      if (typeof profiles === 'string') return;
+      const { best, others, doubts } = profiles;
+      const ascending = towardsProduct > 0 ? range(edges.length) : range(edges.length).reverse();
+      densities.push({
+        name: profileName,
+        time: 0,
+        x: Float64Array.from(ascending, (k) => edges[k] / coordinate.unit.size),
+        mean: Float64Array.from(ascending, (k) => best.energies[k]),
+        error: Float64Array.from(ascending, (k) => deviation(others.map(({ energies }) => energies[k]))),
+      });
+      warnings.push(...doubts.map((doubt) => rateWarning(label, doubt)));
+    },
+  };
+
+  const crossings: Observable = {
+    names: [labelled(label, 'forward'), column],
+    cells: 3,
+    blocked: true,
+    read(snapshot, out, first) {
+      const heading = notesOf(snapshot)[NOTES.heading];
+      const populations = snapshot.populations(system.eigenbasis);
+      const beyond = coordinate.value(snapshot.position as Float64Array) - edges[divide];
+      const side = out.byteOffset === first.byteOffset ? heading : towardsProduct * Math.sign(beyond);
+      out[WEIGHT] = windowed ? total(populations) : 1;
+      out[TRANSMITTED] = heading * side * populations[0];
+      out[EXCITED] = total(populations) - populations[0];
+    },
+    report(sample, { series, rates, warnings }) {
+      series[column] = seriesOf(sample.times.length, (row) => weightedMean(sample, row, TRANSMITTED));
+      const found = reportRates(sample, thinned(window), profiles, label);
+      if (sample.times.some((_, row) => Math.abs(weightedMean(sample, row, EXCITED).mean) > MOST_EXCITED))
+        found.doubts.push(
+          'excited states take part, but every crossing starts on the ground state with no coherence. The transmission is approximate, and more so the weaker the coupling',
+        );
+      rates.push(...found.rates);
+      warnings.push(...found.doubts.map((doubt) => rateWarning(label, doubt)));
+    },
+  };
+  return [profile, crossings];
+}
