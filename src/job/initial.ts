@@ -3,6 +3,7 @@ import type { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import type { System } from '../electronic/frame.ts';
 import { collectiveStart } from '../light/collective/labels.ts';
+import { blueMoonStart } from '../methods/blue-moon.ts';
 import { equilibratedLiquid } from '../methods/equilibrate.ts';
 import type { Problem, StateIndex } from '../methods/method.ts';
 import { findState } from '../methods/states.ts';
@@ -35,6 +36,7 @@ export function buildNuclei({ initial }: { initial?: Initial }, system: System):
   if (species) return species.initialNuclei;
   const { basis, state } = findState(initial.state, system, STATE_KEY);
   if (initial.nuclei.equilibrated) return equilibratedLiquid(initial.nuclei.equilibrated, system.matter);
+  if (initial.nuclei.dividingSurface) return blueMoonStart(initial.nuclei.dividingSurface, system, { basis, state });
   const diabatic = system.bases[basis].name === 'diabatic';
   const diabat = diabatic ? Math.floor(state / (system.dressing?.photonStates ?? 1)) : undefined;
   return nuclearDistribution(initial.nuclei, system.matter, { diabat });

@@ -36,6 +36,8 @@ export interface TrajectoryContext extends FrameContext {
   readonly initialNuclei: NuclearDistribution;
   /** Sampled before `start` is called. */
   readonly nuclei: Nuclei;
+  /** What `initialNuclei` noted as it sampled them. */
+  readonly notes?: Float64Array;
   readonly frame: Frame;
   readonly clock: Clock;
 }
@@ -106,6 +108,8 @@ export type Visit = (low: number, high: number, probability: number) => void;
 export interface Snapshot {
   /** Only a trajectory has one. */
   readonly position?: Float64Array;
+  /** See `TrajectoryContext.notes`. */
+  readonly notes?: Float64Array;
   /** For a ring polymer, whose `position` is only the centroid: a function of position is its mean over these. */
   readonly beads?: readonly Snapshot[];
   gauge?(out: Float64Array): void;

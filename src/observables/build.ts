@@ -14,6 +14,7 @@ import { type Observable, Observables } from './observable.ts';
 import type { Asked, DensityOptions, LifetimeOptions, PhaseSpaceOptions } from './options.ts';
 import { beyond, densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
 import { purity } from './purity.ts';
+import { meanReactionCoordinate } from './reaction-coordinate.ts';
 import { BLOCKS } from './sums.ts';
 
 const MOST_SUMS = 2e7;
@@ -153,6 +154,7 @@ const BUILDERS: { [K in Kind]: (item: Item, value: NonNullable<Asked[K]>) => Obs
   momentumDensity: (item, options) => density(item, 'momentum', options),
   phaseSpace,
   lifetime: lifetimeOf,
+  reactionCoordinate: meanReactionCoordinate,
   rate: rateOf,
 };
 

@@ -56,7 +56,10 @@ export function electronicFlux(item: Item, reactant: States, product: readonly n
   const system = bareOpenSystem(item, reactant);
   if (!system || system.operators.flat().some(([i, j]) => i !== j)) {
     const cause = 'a flux needs diabats with constant couplings in a bath, as in donor-acceptor, spin-boson or frenkel';
-    throw new InputError(`${cause}, and no light. Name a diabat of such a model, or use another estimator.`, key);
+    throw new InputError(
+      `${cause}, and no light. Name a diabat of such a model, start from initial.nuclei.dividingSurface, or use another estimator.`,
+      key,
+    );
   }
   if (equilibriumIn(item, reactant) === undefined) {
     const remedy = 'Name one diabat, start in it, and give the nuclei as wigner or boltzmann with displaced: true.';

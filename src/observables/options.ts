@@ -47,7 +47,7 @@ const rate = section({
   product: oneOrMany(text('The same for the product. By default, all the rest.'), 10_000).optional(),
   estimator: choice(
     ['plateau', 'exponential', 'flux'],
-    'The plateau of the rate at each time, for a slow reaction; an exponential fit to the whole relaxation; or the plateau of the flux-side correlation function.',
+    'The plateau of the rate at each time, for a slow reaction; an exponential fit to the whole relaxation; or the plateau of the flux-side correlation function, from the reactant or from a dividing surface.',
   ).default('plateau'),
   equilibrium: real(
     "The reactant's share of both at equilibrium. By default a plateau takes the model's, and an exponential fits it.",
@@ -79,12 +79,17 @@ const kinds = {
     .preprocess((written) => (typeof written === 'string' ? { state: written } : written), lifetime)
     .describe('An exponential fit to a population: a state, or a map with `state` and options.')
     .optional(),
+  reactionCoordinate: z
+    .literal(true, { error: 'write true, or leave it out.' })
+    .describe("The mean of the model's own reaction coordinate.")
+    .optional(),
   rate: rate.describe('The rates of a reaction, from the population of its reactant or from its flux.').optional(),
 };
 
 const WORDS = new Map<unknown, object>([
   ['purity', { purity: true }],
   ['photons', { photons: 0 }],
+  ['reactionCoordinate', { reactionCoordinate: true }],
   ['rate', { rate: {} }],
 ]);
 

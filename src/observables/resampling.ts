@@ -8,7 +8,7 @@ import type { Sample } from './observable.ts';
 export const FEWEST_TIMES = 6;
 const MOST_TIMES = 500;
 const FEWEST_TRAJECTORIES = 10;
-const RESAMPLES = 200;
+export const RESAMPLES = 200;
 
 export interface Curve {
   /** From the first of them. */

@@ -1,7 +1,7 @@
 import type { Readout, Snapshot, TrajectoryContext, Visit } from '../methods/method.ts';
 
 /** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
-export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: TrajectoryContext): Snapshot {
+export function snapshotOf(trajectory: Readout, { system: { size }, nuclei, notes }: TrajectoryContext): Snapshot {
   const populations = new Float64Array(size);
   let matrix: Float64Array | undefined;
   const beads = trajectory.beads?.map((bead) => snapshotOf(bead.trajectory, bead.context));
@@ -11,6 +11,7 @@ export function snapshotOf(trajectory: Readout, { system: { size }, nuclei }: Tr
       visit(low, high, share / (beads?.length ?? 1));
   const snapshot: Snapshot = {
     position: nuclei.position,
+    notes,
     beads,
     gauge: (out) => trajectory.gauge?.(out),
     populations(basis) {

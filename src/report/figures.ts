@@ -155,11 +155,12 @@ function densityFamilies(runs: readonly SavedRun[], unit: string): Family[] {
   return [...new Set(runs.flatMap(({ densities }) => densities?.names ?? []))].map((name) => {
     const all = runs.map(({ densities }) => snapshotsOf(densities, name, unit));
     const { chosen, count } = evenChoice(all);
+    const profile = name.endsWith('free_energy_kT');
     return {
       section: 'Densities',
       name: `density-${name}`,
-      caption: `The density ${name}${count > chosen.length ? `, at some of the ${count} times in densities.csv` : ''}.`,
-      axes: [axisLabel(name), 'Density'],
+      caption: `The ${profile ? 'profile' : 'density'} ${name}${count > chosen.length ? `, at some of the ${count} times in densities.csv` : ''}.`,
+      axes: profile ? ['Reaction coordinate', 'Free energy (kT)'] : [axisLabel(name), 'Density'],
       curves: all.map((own) => new Map([...own].filter(([time]) => chosen.includes(time)))),
     };
   });

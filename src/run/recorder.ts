@@ -23,6 +23,7 @@ export function trajectoryContext({ system, initialState, initialNuclei }: Probl
     system,
     initialState: { ...initialState },
     initialNuclei,
+    notes: initialNuclei.notes ? store.floats('startNotes', initialNuclei.notes) : undefined,
     clock: journal.clock,
     nuclei,
     frame: system.frame({ ...shared, store: store.within('frame'), position: nuclei.position }),
@@ -78,11 +79,11 @@ export class Recorder<Followed extends Readout = Readout> {
 
   /** Samples trajectory `index`, from the seed and the index alone. */
   sample(index: number): void {
-    const { random, nuclei } = this.context;
+    const { random, nuclei, notes } = this.context;
     this.clear(index);
     random.seed(this.plan.seed, index);
     const { initialNuclei, initialState } = this.plan.problem;
-    initialNuclei.sample(random, index, nuclei.position, nuclei.momentum);
+    initialNuclei.sample(random, index, nuclei.position, nuclei.momentum, notes);
     this.context.initialState.state =
       initialNuclei.stateAt?.(nuclei.position) ?? initialNuclei.stateOf?.(index) ?? initialState.state;
   }
