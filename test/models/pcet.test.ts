@@ -88,7 +88,10 @@ it('starts each trajectory in the state most like the donor, and fails those tha
   await expect(run({ ...job, system: pcet({ states: 2 }) })).rejects.toThrow(/initial\.state: .*Raise system\.states/);
 });
 
-it.each(methods.filter(({ kind, name }) => kind === 'trajectories' && name !== 'multithreads').map(({ name }) => name))(
+// These need diabats, two states, and a start that spreads a ring.
+const REFUSED = ['multithreads', 'mash', 'nrpmd'];
+
+it.each(methods.filter(({ kind, name }) => kind === 'trajectories' && !REFUSED.includes(name)).map(({ name }) => name))(
   'runs with %s',
   async (method) => {
     const system = pcet({ solvent: { bath: 'explicit', modes: 3 } });

@@ -11,7 +11,8 @@ const farJob = { ...tullyJob, initial: { state: 'S0', nuclei: { fixed: { positio
 const crossing = { ...farJob, time: { step: 5, end: 3000 } };
 const edited = (from, to) => ({ 'model.ts': TULLY.replace(from, to) });
 
-test.each(methods.map(({ name }) => name))(
+// The master equations need baths.
+test.each(methods.map(({ name }) => name).filter((name) => !['redfield', 'forster'].includes(name)))(
   'a module of Tully 1 gives the built-in populations by %s',
   async (method) => {
     const job = { ...tullyJob, method: fromPacket(method), system: { model: 'tully-1', c: '0.1 eV' } };
