@@ -10,14 +10,8 @@ export type { Job, JobOptions, OwnSource } from './api/open-job.ts';
 export { type ResumeOptions, resumeRun } from './api/resume-run.ts';
 export { type RunOptions, runJob } from './api/run-job.ts';
 export { type RunStatus, runStatus } from './api/run-status.ts';
-export {
-  type JobSampleOptions,
-  type JobSamples,
-  type MoldenSampleOptions,
-  type MoldenSamples,
-  sampleJob,
-  sampleMolden,
-} from './api/sample.ts';
+export { type JobSampleOptions, type JobSamples, sampleJob } from './api/sample-job.ts';
+export { type MoldenSampleOptions, type MoldenSamples, sampleMolden } from './api/sample-molden.ts';
 export { type Scan, type ScanOptions, scanJob } from './api/scan-job.ts';
 export { type SubmitOptions, type Submitted, submitJob } from './api/submit-job.ts';
 export { type SweepOptions, sweepJob } from './api/sweep-job.ts';

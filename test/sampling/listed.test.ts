@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { withJob } from '../../src/api/open-job.ts';
 import { runJob } from '../../src/api/run-job.ts';
-import { sampleJob } from '../../src/api/sample.ts';
+import { sampleJob } from '../../src/api/sample-job.ts';
 import { SourceError } from '../../src/base/errors.ts';
 import { range } from '../../src/base/numbers.ts';
 import { parseInitconds } from '../../src/formats/initconds.ts';

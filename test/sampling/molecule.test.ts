@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { sampleMolden } from '../../src/api/sample.ts';
+import { sampleMolden } from '../../src/api/sample-molden.ts';
 import { InputError } from '../../src/base/errors.ts';
 import { range } from '../../src/base/numbers.ts';
 import { parseXyzSamples } from '../../src/formats/xyz-samples.ts';

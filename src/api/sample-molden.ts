@@ -1,0 +1,74 @@
+import { z } from 'zod';
+import { readMoldenFrequencies } from '../formats/molden-frequencies.ts';
+import { WAVENUMBER } from '../math/units.ts';
+import { flag, quantity } from '../options/fields.ts';
+import { massesOfFile, perCoordinate } from '../sampling/molden-modes.ts';
+import * as molecule from '../sampling/molecule.ts';
+import { MEAN_ENERGY } from '../sampling/thermal.ts';
+import { type Drawing, draw, drawing, type Start, writeStarts } from './sample-starts.ts';
+import { namingOptions, type Quantity, readOptions, requireWritable } from './stage.ts';
+
+export interface MoldenSampleOptions extends Drawing {
+  /** By default 0 K. */
+  readonly temperature?: Quantity;
+  readonly cutoff?: Quantity;
+  /** The classical distribution, in place of Wigner's. */
+  readonly boltzmann?: boolean;
+  /** One for each atom: those to sample with, and those with which the file was computed. */
+  readonly masses?: readonly Quantity[];
+  readonly fileMasses?: readonly Quantity[];
+}
+
+export interface MoldenSamples {
+  /** Of the modes used, in hartree. */
+  readonly zeroPointEnergy: number;
+  /** Wavenumbers are in cm⁻¹, and negative if imaginary. */
+  readonly modesUsed: readonly { mode: number; wavenumber: number }[];
+  readonly modesLeftOut: readonly { mode: number; wavenumber: number; reason: 'rigid' | 'imaginary' | 'soft' }[];
+  readonly normalisation: 'cartesian' | 'mass-weighted';
+  /** The largest overlap of a mode with another or with a translation, before any repair. */
+  readonly orthogonalityDefect: number;
+  readonly warnings: readonly string[];
+  readonly starts: readonly Start[];
+}
+
+const moldenOptions = z.object({
+  ...drawing,
+  ...molecule.modeOptions,
+  temperature: quantity('temperature', 'As in 300 K.', 'non-negative').default(0),
+  boltzmann: flag("The classical distribution, in place of Wigner's.").default(false),
+  masses: molecule.atomMasses('The mass of each atom.'),
+});
+
+/** Draws from the harmonic modes of a Molden file, in its own orientation. */
+export function sampleMolden(file: string, options: MoldenSampleOptions): MoldenSamples {
+  const { count, seed = 1, temperature, boltzmann, masses: given, ...choices } = readOptions(moldenOptions, options);
+  if (options.out !== undefined) requireWritable(options.out, [file]);
+  const molden = readMoldenFrequencies(file);
+  const modes = namingOptions(() => {
+    molecule.requireEarthlyTemperature(temperature, ['temperature']);
+    molecule.requireMassOfEach(given, molden.atoms.length, ['masses']);
+    molecule.requireMassOfEach(choices.fileMasses, molden.atoms.length, ['fileMasses']);
+    const stated = given ?? choices.fileMasses;
+    const masses = stated ? perCoordinate(stated) : massesOfFile(molden);
+    const symbols = molden.atoms.map(({ element }) => element.symbol);
+    return molecule.modesOfMolecule(molden, choices, { symbols, masses }, []);
+  });
+  const meanEnergy = (frequency: number): number =>
+    MEAN_ENERGY[boltzmann ? 'boltzmann' : 'wigner'](frequency, temperature);
+  const starts = draw(molecule.vibratingMolecule(modes, meanEnergy), count, seed);
+  if (options.out !== undefined) writeStarts(options.out, starts, modes);
+  const describe = ({ number, frequency }: { number: number; frequency: number }) => ({
+    mode: number,
+    wavenumber: Number((frequency / WAVENUMBER).toFixed(6)),
+  });
+  return {
+    zeroPointEnergy: modes.used.reduce((sum, { frequency }) => sum + 0.5 * frequency, 0),
+    modesUsed: modes.used.map(describe),
+    modesLeftOut: modes.leftOut.map((mode) => ({ ...describe(mode), reason: mode.reason })),
+    normalisation: modes.normalisation,
+    orthogonalityDefect: modes.defect,
+    warnings: modes.warnings,
+    starts,
+  };
+}
