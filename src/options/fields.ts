@@ -138,3 +138,29 @@ export function exactlyOne(...keys: string[]) {
     });
   };
 }
+
+/** Keys of a section that act only under a condition, which `needs` words as the remedy. */
+interface Conditional<Options> {
+  readonly keys: readonly (keyof Options & string)[];
+  readonly needs: string;
+  holds(options: Options): boolean;
+}
+
+/**
+ * The section that stands at `place`, warning of each key that is set to no effect. One at its default passes, because
+ * a resolved job spells out every default.
+ */
+export function withConditionalKeys<Schema extends z.ZodObject>(
+  place: string,
+  schema: Schema,
+  conditionals: readonly Conditional<z.output<Schema>>[],
+): Schema {
+  return schema.check(({ value, issues }) => {
+    if (issues.length > 0) return;
+    for (const { keys, needs, holds } of conditionals) {
+      if (holds(value)) continue;
+      for (const key of keys.filter((name) => value[name] !== schema.shape[name].parse(undefined)))
+        parsing().warnings.push(`${place}.${key} has no effect here. It needs ${needs}.`);
+    }
+  });
+}

@@ -1,6 +1,16 @@
 // The `bath` key of a model.
 import { z } from 'zod';
-import { choice, count, exactlyOne, inputFile, oneOrMany, quantity, real, section } from '../../options/fields.ts';
+import {
+  choice,
+  count,
+  exactlyOne,
+  inputFile,
+  oneOrMany,
+  quantity,
+  real,
+  section,
+  withConditionalKeys,
+} from '../../options/fields.ts';
 import { energyUnit } from '../energy-unit.ts';
 import { CONVENTIONS } from './density-file.ts';
 import { GRIDS } from './discretise.ts';
@@ -48,7 +58,7 @@ const line = section({
   coupling: real('Its c, for unit mass, in place of S.').optional(),
 }).check(exactlyOne('huangRhys', 'coupling'));
 
-export const bathOptions = section({
+const bathKeys = section({
   ...densities,
   modes: count('How many modes stand for the continuous density.', 1, MOST_MODES).default(100),
   grid: choice(
@@ -57,7 +67,11 @@ export const bathOptions = section({
   ).default('shares'),
   highest: quantity('energy', 'Drops the continuous density above this frequency.', 'positive').optional(),
   lines: oneOrMany(line, MOST_MODES).describe('Discrete modes, alone or besides a continuous density.').optional(),
-}).describe('A harmonic bath: one of debye, ohmic, brownian and table, or discrete lines, or both.');
+});
+
+export const bathOptions = withConditionalKeys('system.bath', bathKeys, [
+  { keys: ['grid', 'highest'], needs: 'a continuous density', holds: (bath) => DENSITY_KEYS.some((key) => bath[key]) },
+]).describe('A harmonic bath: one of debye, ohmic, brownian and table, or discrete lines, or both.');
 
 export type BathOptions = z.output<typeof bathOptions>;
 

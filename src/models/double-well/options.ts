@@ -1,7 +1,28 @@
 import type { z } from 'zod';
-import { choice, count, flag, quantity, real, section } from '../../options/fields.ts';
+import { choice, count, flag, quantity, real, section, withConditionalKeys } from '../../options/fields.ts';
 
 const modes = count('How many modes stand for this bath.', 1, 100_000);
+
+const cavityKeys = section({
+  frequency: quantity('energy', 'ω_c.', 'positive'),
+  coupling: real('η_c, in ω_c η_c R (a + a†).', 'non-negative'),
+  treatment: choice(
+    ['classical', 'quantum'],
+    'Whether the mode joins its bath among the classical coordinates, or the vibrations among the states.',
+  ).default('quantum'),
+  fock: count('How many Fock states a quantum mode has.', 2, 32).default(2),
+  polaron: flag('Whether the Fock states of a quantum mode are displaced by the dipole.').default(true),
+  lifetime: quantity('time', 'τ_c, the lifetime of a photon.', 'positive').prefault('2000 fs'),
+  temperature: quantity('temperature', 'The temperature at which that lifetime holds.', 'non-negative').prefault(
+    '300 K',
+  ),
+  cutoff: quantity(
+    'energy',
+    'γ_c of the Debye density of the loss. Modes reach three times this.',
+    'positive',
+  ).prefault('1000 cm-1'),
+  modes: modes.default(200),
+});
 
 export const doubleWellOptions = section({
   barrierFrequency: quantity('energy', 'ω_b, the imaginary frequency at the barrier.', 'positive').prefault(
@@ -20,26 +41,9 @@ export const doubleWellOptions = section({
   })
     .prefault({})
     .describe('The bath of the reaction coordinate.'),
-  cavity: section({
-    frequency: quantity('energy', 'ω_c.', 'positive'),
-    coupling: real('η_c, in ω_c η_c R (a + a†).', 'non-negative'),
-    treatment: choice(
-      ['classical', 'quantum'],
-      'Whether the mode joins its bath among the classical coordinates, or the vibrations among the states.',
-    ).default('quantum'),
-    fock: count('How many Fock states a quantum mode has.', 2, 32).default(2),
-    polaron: flag('Whether the Fock states of a quantum mode are displaced by the dipole.').default(true),
-    lifetime: quantity('time', 'τ_c, the lifetime of a photon.', 'positive').prefault('2000 fs'),
-    temperature: quantity('temperature', 'The temperature at which that lifetime holds.', 'non-negative').prefault(
-      '300 K',
-    ),
-    cutoff: quantity(
-      'energy',
-      'γ_c of the Debye density of the loss. Modes reach three times this.',
-      'positive',
-    ).prefault('1000 cm-1'),
-    modes: modes.default(200),
-  })
+  cavity: withConditionalKeys('system.cavity', cavityKeys, [
+    { keys: ['fock', 'polaron'], needs: 'treatment: quantum', holds: ({ treatment }) => treatment === 'quantum' },
+  ])
     .describe('A lossy infrared cavity mode, coupled to the reaction coordinate.')
     .optional(),
 });
