@@ -1,5 +1,5 @@
 import { InputError, SourceError } from '../base/errors.ts';
-import { brief, range } from '../base/numbers.ts';
+import { brief, range, sumOf } from '../base/numbers.ts';
 import { buildNuclei } from '../job/initial.ts';
 import { buildSystem, dynamicsOnlyWarnings } from '../job/system.ts';
 import { ANGSTROM, ELECTRONVOLT } from '../math/units.ts';
@@ -124,7 +124,7 @@ export function computeSpectrum(given: Job, options: SpectrumOptions = {}): Prom
     const failure = results.find((result) => result instanceof SourceError);
     if (samples.length === 0) throw failure;
     const grid = photonEnergies(samples, chosen);
-    const strength = estimate(samples.map(({ strengths }) => strengths.reduce((a, b) => a + b)));
+    const strength = estimate(samples.map(({ strengths }) => sumOf(strengths)));
     const failed = total - samples.length;
     const warnings = [
       still &&

@@ -22,3 +22,15 @@ export function brief(value: number, digits = 3): string {
 export function range(length: number): number[] {
   return Array.from({ length }, (_, index) => index);
 }
+
+export function sumOf(values: Iterable<number>): number {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+}
+
+export function largestMagnitude(values: Iterable<number>): number {
+  let largest = 0;
+  for (const value of values) largest = Math.max(largest, Math.abs(value));
+  return largest;
+}

@@ -11,7 +11,7 @@ export const scriptIn = (folder: string): string => join(folder, SLURM, 'batch.s
 export type Request = (earlier: readonly string[]) => string[];
 
 /** Rising numbers as in `0-3,7`. */
-export function indexList(indices: readonly number[]): string {
+function indexList(indices: readonly number[]): string {
   const runs: [number, number][] = [];
   for (const index of indices) {
     const last = runs.at(-1);

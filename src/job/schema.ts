@@ -20,7 +20,7 @@ import { initialOptions } from './initial.ts';
 import { sweepOptions } from './sweep.ts';
 import { thermostatOptions } from './thermostat.ts';
 
-export const JOB_VERSION = 1;
+const JOB_VERSION = 1;
 
 export const jobOptions = section({
   version: count('The version of the job format.', 1, JOB_VERSION).default(JOB_VERSION),

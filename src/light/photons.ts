@@ -1,3 +1,5 @@
+import { sumOf } from '../base/numbers.ts';
+
 export interface CavityMode {
   readonly frequency: number;
   /** g = λ √(ω/2), the factor of (ε·μ)(a + a†). */
@@ -20,14 +22,13 @@ export interface Rung {
 /** How many states a `PhotonSpace` would have, without listing them. */
 export function countPhotonStates(modes: readonly CavityMode[], most = Number.POSITIVE_INFINITY): number {
   if (most === Number.POSITIVE_INFINITY) return modes.reduce((product, { fock }) => product * fock, 1);
-  const sum = (counts: number[]): number => counts.reduce((a, b) => a + b);
   let byTotal = Array.from({ length: most + 1 }, (_, total) => Number(total === 0));
   for (const { fock } of modes)
-    byTotal = byTotal.map((_, total, earlier) => sum(earlier.slice(Math.max(0, total + 1 - fock), total + 1)));
-  return sum(byTotal);
+    byTotal = byTotal.map((_, total, earlier) => sumOf(earlier.slice(Math.max(0, total + 1 - fock), total + 1)));
+  return sumOf(byTotal);
 }
 
-export const totalPhotons = (numbers: readonly number[]): number => numbers.reduce((sum, n) => sum + n, 0);
+export const totalPhotons = (numbers: readonly number[]): number => sumOf(numbers);
 
 /** The photon states that are kept. The last mode's number runs fastest. */
 export class PhotonSpace {

@@ -5,7 +5,7 @@ const OFFSET = 1e-9;
 const RESIDUAL = 1e-11;
 
 /** Takes out of `vector` its parts along the first `count` of some orthonormal vectors. */
-export function projectOut(vector: Float64Array, others: readonly Float64Array[], count = others.length): void {
+function projectOut(vector: Float64Array, others: readonly Float64Array[], count = others.length): void {
   for (let k = 0; k < count; k++) {
     const other = others[k];
     const part = dot(vector, other);

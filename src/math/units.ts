@@ -3,12 +3,14 @@ import { NUMBER_PATTERN, parseNumber } from '../base/numbers.ts';
 
 // Each constant is one of that unit in atomic units (CODATA 2018).
 export const FEMTOSECOND = 1 / 0.024188843265857;
+export const PICOSECOND = 1000 * FEMTOSECOND;
 export const ELECTRONVOLT = 1 / 27.211386245988;
 export const WAVENUMBER = 1 / 219474.6313632;
 export const KELVIN = 3.1668115634556e-6;
 export const KCAL_PER_MOL = 1 / 627.5094740631;
 export const ANGSTROM = 1 / 0.529177210903;
 export const DALTON = 1822.888486209;
+export const DEGREE = Math.PI / 180;
 export const DEBYE = 0.393430269519;
 const VOLT_PER_METRE = 1 / 5.14220674763e11;
 /** The atomic unit is the intensity ½ ε₀ c E² of a wave of unit amplitude. */
@@ -25,7 +27,7 @@ const energies = {
 };
 
 const UNITS = {
-  time: { fs: FEMTOSECOND, ps: 1000 * FEMTOSECOND, ns: 1e6 * FEMTOSECOND, as: FEMTOSECOND / 1000 },
+  time: { fs: FEMTOSECOND, ps: PICOSECOND, ns: 1e6 * FEMTOSECOND, as: FEMTOSECOND / 1000 },
   energy: energies,
   temperature: { K: KELVIN, ...energies },
   length: { bohr: 1, angstrom: ANGSTROM, nm: 10 * ANGSTROM, pm: ANGSTROM / 100 },
@@ -34,7 +36,7 @@ const UNITS = {
   field: { 'V/m': VOLT_PER_METRE, 'V/nm': 1e9 * VOLT_PER_METRE, 'V/angstrom': 1e10 * VOLT_PER_METRE },
   intensity: { 'W/cm2': WATT_PER_CM2, 'GW/cm2': 1e9 * WATT_PER_CM2, 'TW/cm2': 1e12 * WATT_PER_CM2 },
   rate: { 'fs-1': 1 / FEMTOSECOND, 'ps-1': 1e-3 / FEMTOSECOND },
-  angle: { rad: 1, degree: Math.PI / 180 },
+  angle: { rad: 1, degree: DEGREE },
   /** Momenta, force constants and the like, which are given in atomic units only. */
   other: {},
 } satisfies Record<string, Record<string, number>>;

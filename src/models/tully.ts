@@ -5,7 +5,7 @@ import { defineMatter, type Matter, OFFERS_WITHOUT_DIPOLES } from '../electronic
 import { quantity, real, section } from '../options/fields.ts';
 import { denseModel, type Surfaces, setTwoStates } from './dense.ts';
 
-export const TULLY_PAPER = 'J. C. Tully, J. Chem. Phys. 93, 1061 (1990)';
+const TULLY_PAPER = 'J. C. Tully, J. Chem. Phys. 93, 1061 (1990)';
 
 const common = { gives: OFFERS_WITHOUT_DIPOLES, papers: [TULLY_PAPER] };
 

@@ -1,4 +1,5 @@
 // Bonds, angles and dihedrals. A trajectory's weight is the sum of its populations in `basis`.
+import { dot } from '../math/symmetric.ts';
 import { ANGSTROM } from '../math/units.ts';
 import type { Snapshot } from '../methods/method.ts';
 import { circularMean, columns, seriesOf, total } from './means.ts';
@@ -9,7 +10,6 @@ const AXES = [0, 1, 2];
 
 type Vector = readonly number[];
 
-const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a: Vector, b: Vector): Vector =>
   AXES.map((k) => a[(k + 1) % 3] * b[(k + 2) % 3] - a[(k + 2) % 3] * b[(k + 1) % 3]);
 

@@ -1,4 +1,5 @@
 // The frames of a trajectory, for `output.hdf5`. A frame is one row of numbers, made of the fields below.
+import { sumOf } from '../base/numbers.ts';
 import { combination } from '../math/rigid.ts';
 import type { TrajectoryContext } from '../methods/method.ts';
 import { layoutOf, type Plan } from './plan.ts';
@@ -22,7 +23,7 @@ export function frameFields(plan: Plan) {
 }
 
 export function frameWidth(plan: Plan): number {
-  return Object.values(frameFields(plan)).reduce((sum, length) => sum + length);
+  return sumOf(Object.values(frameFields(plan)));
 }
 
 function surfaceEnergies({ nuclei, frame }: TrajectoryContext): Float64Array {

@@ -1,4 +1,4 @@
-import { range } from '../base/numbers.ts';
+import { range, sumOf } from '../base/numbers.ts';
 
 /** One spin component of a spin-free state. */
 export interface Component {
@@ -24,7 +24,7 @@ export class Multiplets {
   constructor(counts: readonly number[]) {
     this.counts = counts;
     this.components = counts.flatMap((roots, below) => {
-      const first = counts.slice(0, below).reduce((sum, count) => sum + count, 0);
+      const first = sumOf(counts.slice(0, below));
       return range(below + 1).flatMap((component) =>
         range(roots).map((root) => ({ multiplicity: below + 1, component, root, state: first + root })),
       );

@@ -1,6 +1,6 @@
 // With an even number of electrons, time reversal K squares to one, so there are spin components that it leaves alone.
 // Between those, every Hamiltonian that has no magnetic field is real.
-import { brief, range } from '../base/numbers.ts';
+import { brief, largestMagnitude, range } from '../base/numbers.ts';
 import type { ComplexMatrix } from '../formats/lvc-template.ts';
 import type { Multiplets } from './multiplets.ts';
 
@@ -50,12 +50,13 @@ function transform({ real, imaginary }: ComplexMatrix, states: readonly Combinat
   return out;
 }
 
-const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-
 /** The real symmetric part of a matrix, and the largest element of the rest. */
 function split({ real, imaginary }: ComplexMatrix, n: number): { kept: Float64Array; remainder: number } {
   const kept = real.map((value, k) => (value + real[(k % n) * n + Math.floor(k / n)]) / 2);
-  return { kept, remainder: Math.max(largest(imaginary), largest(real.map((value, k) => value - kept[k]))) };
+  return {
+    kept,
+    remainder: Math.max(largestMagnitude(imaginary), largestMagnitude(real.map((value, k) => value - kept[k]))),
+  };
 }
 
 /**
@@ -68,7 +69,9 @@ export function inRealBasis(
   refuse: (cause: string) => Error,
 ): { matrices: Float64Array[]; convention: number } {
   const { size } = multiplets;
-  const scale = Math.max(...matrices.flatMap(({ real, imaginary }) => [largest(real), largest(imaginary)]));
+  const scale = Math.max(
+    ...matrices.flatMap(({ real, imaginary }) => [largestMagnitude(real), largestMagnitude(imaginary)]),
+  );
   const asGiven = range(size).map((index): Combination => [[index, 1, 0]]);
   let least = Number.POSITIVE_INFINITY;
   const bases = [...REVERSALS.map((reversal) => invariantStates(multiplets, reversal)), asGiven];

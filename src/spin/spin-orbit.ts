@@ -15,7 +15,7 @@ const NAMES: Readonly<Record<string, string>> = {
   N: 'nonets',
 };
 const LETTERS = Object.keys(NAMES);
-export const HIGHEST_MULTIPLICITY = 2 * LETTERS.length - 1;
+const HIGHEST_MULTIPLICITY = 2 * LETTERS.length - 1;
 
 /** The states of these counts of singlets, doublets and so on, if spin-orbit coupling can be run among them. */
 export function mixableMultiplets(counts: readonly number[], refuse: (cause: string) => Error): Multiplets {

@@ -1,5 +1,5 @@
 // What follows from the system's being a free molecule. These checks fix units and signs absolutely.
-import { brief } from '../base/numbers.ts';
+import { brief, sumOf } from '../base/numbers.ts';
 import { dot } from '../math/symmetric.ts';
 import { ANGSTROM, DEBYE, unitsOf } from '../math/units.ts';
 import { Comparisons, explain, type Fault } from './compare.ts';
@@ -15,11 +15,9 @@ const HIGHEST_GAP = 1.5;
 /** In 1/bohr. Below this, a transition is too weak for its length and velocity forms to agree even in sign. */
 const LEAST_VELOCITY = 0.01;
 
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-
 /** The ground-state energy over that of the atoms, −Z^2.4 / 2 each: a fit that is good to a few per cent. */
 function energyRatio({ centre }: Survey, { atomicNumbers }: RigidMoves): number {
-  return centre.result.energies[0] / sum(atomicNumbers.map((z) => -0.5 * z ** 2.4));
+  return centre.result.energies[0] / sumOf(atomicNumbers.map((z) => -0.5 * z ** 2.4));
 }
 
 const nearOne = (ratio: number): boolean => ratio > 0.75 && ratio < 1.4;
@@ -110,7 +108,7 @@ export function checkDipoleOrigin(survey: Survey, molecule: RigidMoves): Verdict
   const along = (vector: Vector): number => dot(vector, shift) / length ** 2;
   // The mean over states is blind to how degenerate ones mix.
   const meanChange = (sample: typeof centre): number =>
-    sum(states.map((i) => along(plus(sample.dipole([i, i]), -1, centre.dipole([i, i]))))) / states.length;
+    sumOf(states.map((i) => along(plus(sample.dipole([i, i]), -1, centre.dipole([i, i]))))) / states.length;
   const given = meanChange(shifted);
   const error = 3 * Math.abs(meanChange(repeated)) + accuracy.dipole / length;
   const moves = `the dipoles move with the molecule as a charge of ${brief(Math.abs(given) < error ? 0 : given)}`;
@@ -118,7 +116,7 @@ export function checkDipoleOrigin(survey: Survey, molecule: RigidMoves): Verdict
     if (charge === 0) return passed('nuclei are included. The unit cannot be tested this way for a neutral molecule');
     return error < 0.2 ? passed(`${moves}: sign, unit and origin are right`) : untested('the dipoles are too noisy');
   }
-  const nuclear = sum(atomicNumbers);
+  const nuclear = sumOf(atomicNumbers);
   const electrons = nuclear - charge;
   const faults: Fault[] = [
     [-electrons, 'the nuclei are left out'],

@@ -1,9 +1,11 @@
 // The `molecules` section of a job: copies of the matter that share a cavity.
+
 import type { z } from 'zod';
 import { InputError, type KeyPath } from '../../base/errors.ts';
 import { brief } from '../../base/numbers.ts';
 import type { System } from '../../electronic/frame.ts';
 import type { Coordinates, Matter } from '../../electronic/matter.ts';
+import { DEGREE } from '../../math/units.ts';
 import { choice, count, list, quantity, real, section } from '../../options/fields.ts';
 import { type CavityOptions, cavityModes } from '../cavity.ts';
 import { CollectiveFrame } from './frame.ts';
@@ -15,7 +17,6 @@ const MOST_MOLECULES = 100_000;
 export const MOST_DENSE_STATES = 256;
 /** Of molecules × states² × coordinates, which bounds what one trajectory holds. */
 const MOST_NUMBERS = 5e7;
-const DEGREE = Math.PI / 180;
 
 export const moleculesOptions = section({
   count: count('How many molecules.', 1, MOST_MOLECULES),

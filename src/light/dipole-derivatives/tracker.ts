@@ -1,4 +1,4 @@
-import { brief, range } from '../../base/numbers.ts';
+import { brief, largestMagnitude, range } from '../../base/numbers.ts';
 import type { DipoleSupplier } from '../../electronic/dipole-supply.ts';
 import type { FrameContext } from '../../electronic/frame.ts';
 import type { Journal } from '../../electronic/journal.ts';
@@ -27,8 +27,6 @@ interface Stride {
 
 /** A step much shorter than this share of the displacement shows more of the source's noise than of the slope. */
 const SHORTEST_SECANT = 0.1;
-
-const largest = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** What the trapezoidal rule leaves unexplained of the change of the dipoles. */
 function unexplained({ moved, change, slopesBefore }: Stride, slopes: readonly Float64Array[]): Float64Array {
@@ -107,8 +105,9 @@ export class SlopeTracker implements DipoleSupplier {
 
   /** Each step tests fresh slopes for free. The margins are far above the error of the rule and the noise of a code. */
   private review(stride: Stride, slopes: readonly Float64Array[]): void {
-    const miss = largest(unexplained(stride, slopes));
-    if (miss <= 0.25 * largest(stride.change) + 0.05 * Math.sqrt(dot(stride.moved, stride.moved)) + 1e-4) return;
+    const miss = largestMagnitude(unexplained(stride, slopes));
+    if (miss <= 0.25 * largestMagnitude(stride.change) + 0.05 * Math.sqrt(dot(stride.moved, stride.moved)) + 1e-4)
+      return;
     const remedies = [
       'Take a shorter step',
       ...(this.scheme.every > 1 ? ['lower dipoleDerivatives.every'] : []),
@@ -117,7 +116,7 @@ export class SlopeTracker implements DipoleSupplier {
     ];
     this.journal.warn(
       'dipoleDerivatives',
-      `Over one step the dipoles changed by ${brief(largest(stride.change))} au, and their derivatives miss that by ` +
+      `Over one step the dipoles changed by ${brief(largestMagnitude(stride.change))} au, and their derivatives miss that by ` +
         `${brief(miss)} au, so the forces from the light are doubtful. ${remedies.join(', ')}.`,
     );
   }

@@ -1,5 +1,7 @@
 // A field that the user gives point by point.
+
 import { fileError } from '../../base/errors.ts';
+import { largestMagnitude } from '../../base/numbers.ts';
 import { type NumberTable, requireRising } from '../../formats/table.ts';
 import { Spline } from '../../math/spline.ts';
 import type { Pulse } from './pulses.ts';
@@ -22,7 +24,7 @@ export function tabulatedPulse(
   requireRising(table, 'time');
   const times = Float64Array.from(rows, ([time]) => time * units.time);
   const fields = Float64Array.from(rows, ([, field]) => field * units.field);
-  const peak = fields.reduce((most, field) => Math.max(most, Math.abs(field)), 0);
+  const peak = largestMagnitude(fields);
   if (rows.length < 4 || peak === 0) {
     throw fileError(file, undefined, 'a field needs four rows or more, and a value other than zero. Add rows.');
   }

@@ -1,12 +1,11 @@
 import type { z } from 'zod';
-import { FEMTOSECOND } from '../../math/units.ts';
+import { PICOSECOND } from '../../math/units.ts';
 import { choice, count, quantity, section, withConditionalKeys } from '../../options/fields.ts';
 
 /** f₀ of water. It fixes only the scale of the solvent coordinate. */
 export const STIFFNESS = 55.7;
 
 // Table I and Appendix B: M_s = 0.265 ps², and τ_L = ε_∞ (τ₀ + τ_D)/ε₀.
-const PICOSECOND = 1000 * FEMTOSECOND;
 const WATER_FREQUENCY = Math.sqrt(STIFFNESS / 0.265) / PICOSECOND;
 const WATER_RELAXATION = ((4.2 * (0.0103 + 8.72)) / 79.2) * PICOSECOND;
 

@@ -14,7 +14,7 @@ export interface Attempt {
 const FIRST_ATTEMPT: Attempt = { cold: false, parts: 1 };
 
 /** What to try after an attempt has failed in this way, if anything might help. */
-export function nextAttempt(kind: FailureKind, last: Attempt, failures: number, atStart: boolean): Attempt | undefined {
+function nextAttempt(kind: FailureKind, last: Attempt, failures: number, atStart: boolean): Attempt | undefined {
   if (kind === 'input' || kind === 'drift') return undefined;
   if (kind === 'transient' || (kind !== 'convergence' && failures === 1)) return last;
   // The first calculation has no guess to drop and no step to shorten.

@@ -1,8 +1,10 @@
 // Ensembles on an outside source: several trajectories share this thread, each awaiting its own calls.
+
 import { setMaxListeners } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { RunStopped, SourceError } from '../../base/errors.ts';
+import { sumOf } from '../../base/numbers.ts';
 import type { TrajectoryMethod } from '../../methods/method.ts';
 import { totalSteps } from '../../methods/time-grid.ts';
 import { Lane } from '../lane.ts';
@@ -53,7 +55,7 @@ export class StepwiseEnsemble implements Ensemble {
 
   private get fraction(): number {
     const { tally, plan } = this;
-    const steps = [...this.begun.values()].reduce((sum, taken) => sum + taken, 0);
+    const steps = sumOf(this.begun.values());
     const done = tally.finished + tally.failed.length + steps / totalSteps(plan.problem.time);
     return done / shareOf(plan.trajectories, this.conditions.shard);
   }
