@@ -5,15 +5,14 @@ import type { System } from '../electronic/frame.ts';
 import { collectiveStart } from '../light/collective/labels.ts';
 import { blueMoonStart } from '../methods/blue-moon.ts';
 import { equilibratedLiquid } from '../methods/equilibrate.ts';
-import type { Problem, StateIndex } from '../methods/method.ts';
+import type { StateIndex } from '../methods/method.ts';
 import { findState } from '../methods/states.ts';
 import { section, text } from '../options/fields.ts';
 import type { Plan } from '../run/plan.ts';
 import type { NuclearDistribution } from '../sampling/distribution.ts';
 import { nuclearDistribution, nucleiOptions } from '../sampling/start.ts';
+import { modelStart, type Start } from './model-start.ts';
 import { independentCopies } from './molecules.ts';
-import { speciesStart } from './species-start.ts';
-import { verticalStart } from './vertical-start.ts';
 
 export const initialOptions = section({
   state: text(
@@ -32,8 +31,8 @@ const isSelected = ({ state }: Initial): boolean => state.trim().toLowerCase() =
 export function buildNuclei({ initial }: { initial?: Initial }, system: System): NuclearDistribution {
   if (!initial) return nuclearDistribution({ fixed: {} }, system.matter);
   if (isSelected(initial)) return nuclearDistribution(initial.nuclei, system.matter, { selected: true });
-  const species = speciesStart(initial, system) ?? verticalStart(initial, system);
-  if (species) return species.initialNuclei;
+  const own = modelStart(initial, system);
+  if (own) return own.initialNuclei;
   const { basis, state } = findState(initial.state, system, STATE_KEY);
   if (initial.nuclei.equilibrated) return equilibratedLiquid(initial.nuclei.equilibrated, system.matter);
   if (initial.nuclei.dividingSurface) return blueMoonStart(initial.nuclei.dividingSurface, system, { basis, state });
@@ -52,15 +51,15 @@ function selectedStates(labels: readonly string[] | undefined, system: System): 
   throw new InputError('the samples select states of different bases. Keep to one kind of label.', STATE_KEY);
 }
 
-export function buildStart(initial: Initial, system: System): Pick<Problem, 'initialState' | 'initialNuclei'> {
+export function buildStart(initial: Initial, system: System): Start {
   if (system.molecules) {
     return {
       initialState: collectiveStart(initial.state, system.molecules, system.bases),
       initialNuclei: independentCopies(nuclearDistribution(initial.nuclei, system.matter), system.molecules.count),
     };
   }
-  const species = speciesStart(initial, system) ?? verticalStart(initial, system);
-  if (species) return species;
+  const own = modelStart(initial, system);
+  if (own) return own;
   const initialNuclei = buildNuclei({ initial }, system);
   if (!isSelected(initial)) return { initialState: findState(initial.state, system, STATE_KEY), initialNuclei };
   const states = selectedStates(initialNuclei.selected, system);

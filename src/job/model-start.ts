@@ -1,18 +1,24 @@
-// `initial.state: reactant`, and the other species that a model defines.
+// `initial.state` where it is a name of the model's own: a species such as `reactant`, or a state such as `donor`.
+
 import type { z } from 'zod';
+import { InputError, SourceError } from '../base/errors.ts';
 import type { System } from '../electronic/frame.ts';
 import type { Problem } from '../methods/method.ts';
 import { findSpecies } from '../models/species.ts';
 import { nuclearDistribution, type nucleiOptions } from '../sampling/start.ts';
 
+interface Initial {
+  readonly state: string;
+  readonly nuclei: z.output<typeof nucleiOptions>;
+}
+
+export type Start = Pick<Problem, 'initialState' | 'initialNuclei'>;
+
 /** Multiples of this fill the unit interval evenly, so any number of trajectories has each diabat in its due share. */
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** Undefined unless `state` is a species. Its diabats are mixed at the temperature of the nuclei. */
-export function speciesStart(
-  { state, nuclei }: { state: string; nuclei: z.output<typeof nucleiOptions> },
-  system: System,
-): Pick<Problem, 'initialState' | 'initialNuclei'> | undefined {
+function speciesStart({ state, nuclei }: Initial, system: System): Start | undefined {
   const species = findSpecies(state, system);
   if (!species) return undefined;
   const thermal = nuclei.wigner ?? nuclei.boltzmann;
@@ -36,4 +42,25 @@ export function speciesStart(
       ...(thermal?.displaced === false && { warnings: [unrelaxed] }),
     },
   };
+}
+
+/** Undefined unless the model names `state`. Each trajectory starts in the adiabatic state that is most like it. */
+function verticalStart({ state, nuclei }: Initial, { matter, adiabatic }: System): Start | undefined {
+  const stateAt = matter.namedStates?.get(state.trim().toLowerCase());
+  if (!stateAt) return undefined;
+  const distribution = nuclearDistribution(nuclei, matter);
+  try {
+    return {
+      initialState: { basis: adiabatic, state: stateAt(distribution.centre) },
+      // A packet whose state changes with position is not the product that a solver would take it for.
+      initialNuclei: { ...distribution, stateAt, gaussian: undefined },
+    };
+  } catch (error) {
+    throw error instanceof SourceError ? new InputError(error.message, ['initial', 'state']) : error;
+  }
+}
+
+/** Undefined unless the model defines `state`. */
+export function modelStart(initial: Initial, system: System): Start | undefined {
+  return speciesStart(initial, system) ?? verticalStart(initial, system);
 }
