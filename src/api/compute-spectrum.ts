@@ -142,7 +142,7 @@ export function computeSpectrum(given: Job, options: SpectrumOptions = {}): Prom
       sticks: sticksOf(results, labels),
       strength,
       samples: { finished: samples.length, failed },
-      warnings: [...job.context.warnings, ...dynamicsOnlyWarnings(job), ...warnings],
+      warnings: [...job.context.warnings, ...(nuclei.warnings ?? []), ...dynamicsOnlyWarnings(job), ...warnings],
     };
     if (out !== undefined) {
       writeFiles(out, { 'spectrum.csv': formatTable(spectrum.columns), 'sticks.csv': formatTable(spectrum.sticks) });

@@ -1,6 +1,9 @@
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { computeSpectrum } from '../../src/api/compute-spectrum.ts';
 import { ELECTRONVOLT } from '../../src/math/units.ts';
+import { moleculeOf, springSource } from '../sampling/molecules.ts';
+import { temporaryFolder } from '../support/cli.ts';
 import { lvcSystem } from '../support/lvc.ts';
 
 /** e²h / 4ε₀mc, the area of a line of unit strength, in Å² eV: 0.026540 cm² Hz. */
@@ -51,4 +54,12 @@ it('splits the line by 2gμ in a resonant cavity, and keeps its strength', async
 
 it('refuses a system without dipoles', async () => {
   await expect(computeSpectrum({ system: { model: 'pyrazine-3' } })).rejects.toThrow(/needs dipoles/);
+});
+
+it('passes on the warnings about its geometries', async () => {
+  const file = join(temporaryFolder({ 'starts.xyz': '2\n\nLi 0 0 0\nH 0 0 1.6\n' }), 'starts.xyz');
+  const source = springSource(moleculeOf(['Li', 'H'], [0, 0, 0, 0, 0, 3]));
+  const job = { initial: { state: 'S1', nuclei: { samples: { file } } } };
+  const { warnings } = await computeSpectrum(job, { source, samples: 1 });
+  expect(warnings.join()).toMatch(/starts.xyz: There are no velocities/);
 });
