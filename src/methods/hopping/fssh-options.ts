@@ -1,13 +1,13 @@
 import type { z } from 'zod';
 import { InputError } from '../../base/errors.ts';
-import { choice, quantity, real, section } from '../../options/fields.ts';
+import { choice, quantity, real, section, withConditionalKeys } from '../../options/fields.ts';
 import type { Problem } from '../method.ts';
 import { hoppingBasis, requireHoppingBasis } from './hopping-basis.ts';
 
 /** States × coordinates, which sets the memory of the overlap correction's packets. */
 const MOST_PACKET_COORDINATES = 100_000;
 
-export const fsshOptions = section({
+const keys = section({
   basis: hoppingBasis,
   estimator: choice(
     ['mixed', 'active', 'amplitudes', 'pairwise'],
@@ -28,6 +28,16 @@ export const fsshOptions = section({
   ),
   decoherenceOverlap: real('The overlap below which that correction drops a packet.', 'positive').default(1e-8),
 });
+
+export const fsshOptions = withConditionalKeys('method', keys, [
+  { keys: ['decoherenceEnergy'], needs: 'decoherence: energy', holds: ({ decoherence }) => decoherence === 'energy' },
+  {
+    keys: ['decoherenceWidth', 'decoherenceOverlap'],
+    needs: 'decoherence: overlap',
+    holds: ({ decoherence }) => decoherence === 'overlap',
+  },
+  { keys: ['frustrated'], needs: 'hops that rescale the momentum', holds: ({ rescale }) => rescale !== 'none' },
+]);
 
 export type FsshOptions = z.output<typeof fsshOptions>;
 

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { InputError } from '../../../base/errors.ts';
-import { choice, quantity, real, section } from '../../../options/fields.ts';
+import { choice, quantity, real, section, withConditionalKeys } from '../../../options/fields.ts';
 
 const shared = {
   integrator: choice(
@@ -19,15 +19,23 @@ const shared = {
   ).optional(),
 };
 
-export const mashOptions = section(shared);
+const locating = {
+  keys: ['hopTolerance'],
+  needs: 'integrator: piecewise',
+  holds: ({ integrator }: { integrator: string }) => integrator === 'piecewise',
+} as const;
 
-export const unsmashOptions = section({
+export const mashOptions = withConditionalKeys('method', section(shared), [locating]);
+
+const unsmashKeys = section({
   ...shared,
   spheres: choice(
     ['uncoupled', 'coupled'],
     'With `coupled`, the spheres belong to one wavefunction: the naive form, for comparison, which is not size-consistent.',
   ).default('uncoupled'),
 });
+
+export const unsmashOptions = withConditionalKeys('method', unsmashKeys, [locating]);
 
 export type MashOptions = z.output<typeof mashOptions> & Partial<z.output<typeof unsmashOptions>>;
 
