@@ -25,7 +25,7 @@ it.each([
     'drift',
     energyDrift.max,
     'at the end',
-    found.observables.energy_change.mean.at(-1),
+    found.observables.energy_change_hartree.mean.at(-1),
   );
   const gap = largestDifference(channelsIn(found), [0.7, 0, 0.09, 0.21]);
   if (options.form === 'printed') expect(gap).toBeGreaterThan(0.2);

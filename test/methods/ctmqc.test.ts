@@ -20,7 +20,7 @@ it('reports the energy that the equations gain without rescaling', async () => {
   const job = { ...reflection, trajectories: 50, method: { name: 'ctmqc', form: 'fitted', rescale: false } };
   const { summary, observables } = await run(job);
   expect(summary.energyDrift.conserved).toBe(false);
-  expect(summary.energyDrift.max).toBeCloseTo(Math.max(...observables.energy_change.mean.map(Math.abs)), 10);
+  expect(summary.energyDrift.max).toBeCloseTo(Math.max(...observables.energy_change_hartree.mean.map(Math.abs)), 10);
   expect(summary.warnings.join()).toMatch(/The mean energy changed by/);
 });
 

@@ -68,7 +68,7 @@ describe('windows', () => {
       expect(Math.abs(value - exact)).toBeLessThanOrEqual(4 * error[k] + 2e-4);
     }
     // The error of a share counts only the trajectories that are inside.
-    const inside = observables.inWindow_diabatic.mean;
+    const inside = observables.in_window_diabatic.mean;
     expect(inside[0]).toBe(1);
     expect(inside[2]).toBeLessThan(0.9);
     expect(error[2]).toBeCloseTo(Math.sqrt((mean[2] * (1 - mean[2])) / (4000 * inside[2] - 1)), 12);
@@ -84,7 +84,7 @@ describe('windows', () => {
         'square',
         300,
       );
-      return [populations.states.diabat1.mean.at(-1), observables.inWindow_diabatic.mean.at(-1)];
+      return [populations.states.diabat1.mean.at(-1), observables.in_window_diabatic.mean.at(-1)];
     };
     expect(await turned(0)).toEqual([0, 1]);
     expect(await turned(Math.PI / 2)).toEqual([1, 1]);

@@ -13,15 +13,15 @@ const NO_SPREAD =
 
 function gauges(molecule: boolean): Gauges {
   return {
-    names: ['coherence_indicator', 'energy_change', 'kinetic_energy'],
+    names: ['coherence_indicator', 'energy_change_hartree', 'kinetic_energy_hartree'],
     conclude({ series, warnings }) {
-      const [change, kinetic] = [series.energy_change, series.kinetic_energy].map(({ mean }) =>
+      const [change, kinetic] = [series.energy_change_hartree, series.kinetic_energy_hartree].map(({ mean }) =>
         mean.reduce((most, value) => (Math.abs(value) > Math.abs(most) ? value : most), 0),
       );
       if (Math.abs(change) <= (molecule ? 0.1 * ELECTRONVOLT : 0.1 * kinetic)) return;
       warnings.push(
         `The mean energy changed by ${brief(change)} hartree, beside a mean kinetic energy of at most ${brief(kinetic)}. ` +
-          'CT-MQC does not conserve it at any step. Distrust what follows the change; see energy_change in observables.csv.',
+          'CT-MQC does not conserve it at any step. Distrust what follows the change; see energy_change_hartree in observables.csv.',
       );
     },
   };

@@ -119,7 +119,7 @@ export const kernelMethod = (method: KernelMethod) =>
         throw new InputError('Sobol points need a Gaussian start. Write random.', ['method', 'sampling']);
       return { ...options, sampling };
     },
-    gauges: () => ({ names: ['pair_energy'] }),
+    gauges: () => ({ names: ['pair_energy_hartree'] }),
     coupling: ({ alpha, sampling, ensembles }, problem) => ({
       reason: 'each feels the smoothed density of all',
       ensembles,

@@ -46,7 +46,7 @@ const FEW_INSIDE = 0.1;
 
 /** The fraction of the trajectories that are inside a window, in each of these bases. */
 export function windowGauges(system: System, bases: readonly number[]): Gauges {
-  const names = bases.map((basis) => `inWindow_${system.bases[basis].name}`);
+  const names = bases.map((basis) => `in_window_${system.bases[basis].name}`);
   return {
     names,
     read(snapshot, out) {
