@@ -8,7 +8,7 @@ import { ALL_OFFERS, type Coordinates, type DiabaticModel, type Matter, OFFERS_W
 import { ModelFrame } from './model-frame.ts';
 import { allPairs, type Handle, type Offer, type Request, type Result, type Source } from './source.ts';
 import { Store } from './store.ts';
-import { Wavefunctions } from './wavefunctions.ts';
+import { heldWavefunctions, type Wavefunctions } from './wavefunctions.ts';
 
 /** Any matter as a source of adiabatic states. */
 export function asSource(matter: Matter): Source {
@@ -41,7 +41,7 @@ class ModelSource implements Source {
     this.gives = model.dipoleAxes > 0 ? ALL_OFFERS : OFFERS_WITHOUT_DIPOLES;
     const context = { store, random: new Random(), inbox: new Inbox(), journal: new Journal() };
     this.frame = new ModelFrame(model, { ...context, dipoles: model.dipoleAxes > 0 });
-    this.wavefunctions = new Wavefunctions(model.states ** 2);
+    this.wavefunctions = heldWavefunctions('diabatic', model.states ** 2);
     this.stiffness = masses.map((mass, k) => mass * (frequencies?.[k] ?? 0) ** 2);
     this.position = store.scratch(masses.length);
     this.force = store.scratch(masses.length);
@@ -63,7 +63,7 @@ class ModelSource implements Source {
         request.overlapWith === undefined ? undefined : this.overlap(this.wavefunctions.behind(request.overlapWith)),
       dipoles: request.dipoles ? this.dipoles() : undefined,
       dipoleDerivatives: request.dipoleDerivatives ? this.dipoleDerivatives() : undefined,
-      handle: this.wavefunctions.keep(frame.eigenbasis.rows().slice()),
+      handle: this.wavefunctions.hold(frame.eigenbasis.rows().slice()),
     };
   }
 
@@ -109,15 +109,15 @@ class ModelSource implements Source {
   }
 
   release(handle: Handle): void {
-    this.wavefunctions.release(handle);
+    this.wavefunctions.handles.release(handle);
   }
 
-  exportHandle(handle: Handle): Uint8Array {
-    return this.wavefunctions.exportHandle(handle);
+  exportHandle(handle: Handle) {
+    return this.wavefunctions.handles.exportHandle(handle);
   }
 
-  importHandle(bytes: Uint8Array): Handle {
-    return this.wavefunctions.importHandle(bytes);
+  importHandle(bytes: Uint8Array) {
+    return this.wavefunctions.handles.importHandle(bytes);
   }
 
   close(): void {

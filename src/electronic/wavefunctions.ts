@@ -1,37 +1,46 @@
 import { SourceError } from '../base/errors.ts';
-import type { Handle } from './source.ts';
+import type { Handle, Source } from './source.ts';
 
-/** The handles of a source in this thread, whose wavefunctions are arrays of one length. */
-export class Wavefunctions {
-  private readonly length: number;
-  private readonly held = new Map<Handle, Float64Array>();
-  private issued = 0;
+/** The handles of a source in this thread. */
+export interface Wavefunctions {
+  hold(wavefunctions: Float64Array): Handle;
+  behind(handle: Handle): Float64Array;
+  readonly handles: Pick<Source, 'release' | 'exportHandle' | 'importHandle'>;
+}
 
-  constructor(length: number) {
-    this.length = length;
-  }
-
-  keep(vectors: Float64Array): Handle {
-    this.held.set(++this.issued, vectors);
-    return this.issued;
-  }
-
-  behind(handle: Handle): Float64Array {
-    const vectors = this.held.get(handle);
-    if (!vectors) throw new SourceError('input', `The handle ${handle} is unknown, or has been released.`);
-    return vectors;
-  }
-
-  release(handle: Handle): void {
-    this.held.delete(handle);
-  }
-
-  exportHandle(handle: Handle): Uint8Array {
-    return new Uint8Array(this.behind(handle).slice().buffer);
-  }
-
-  importHandle(bytes: Uint8Array): Handle {
-    if (bytes.length !== 8 * this.length) throw new SourceError('input', 'The wavefunction is from another model.');
-    return this.keep(new Float64Array(Uint8Array.from(bytes).buffer));
-  }
+/** For wavefunctions of `length` numbers. A `format`, if there is one, is saved before them, and must match. */
+export function heldWavefunctions(model: string, length: number, format?: number): Wavefunctions {
+  const header = format === undefined ? [] : [format];
+  const held = new Map<Handle, Float64Array>();
+  let issued = 0;
+  const hold = (wavefunctions: Float64Array): Handle => {
+    held.set(++issued, wavefunctions);
+    return issued;
+  };
+  const behind = (handle: Handle): Float64Array => {
+    const wavefunctions = held.get(handle);
+    if (!wavefunctions) throw new SourceError('input', `The handle ${handle} is unknown, or has been released.`);
+    return wavefunctions;
+  };
+  return {
+    hold,
+    behind,
+    handles: {
+      release(handle) {
+        held.delete(handle);
+      },
+      exportHandle(handle) {
+        const values = new Float64Array(header.length + length);
+        values.set(header);
+        values.set(behind(handle), header.length);
+        return new Uint8Array(values.buffer);
+      },
+      importHandle(bytes) {
+        const values = bytes.length === 8 * (header.length + length) && new Float64Array(Uint8Array.from(bytes).buffer);
+        if (!values || header.some((value, k) => values[k] !== value))
+          throw new SourceError('input', `The saved wavefunction is of another ${model} model, or another version.`);
+        return hold(values.slice(header.length));
+      },
+    },
+  };
 }

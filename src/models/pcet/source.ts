@@ -1,14 +1,14 @@
 import { SourceError } from '../../base/errors.ts';
 import { OFFERS_WITHOUT_DIPOLES } from '../../electronic/matter.ts';
 import type { Source } from '../../electronic/source.ts';
-import { Wavefunctions } from '../../electronic/wavefunctions.ts';
+import { heldWavefunctions } from '../../electronic/wavefunctions.ts';
 import type { Solvent } from './solvent.ts';
 import type { VibronicStates } from './vibronic-states.ts';
 
 /** Solves for the vibronic states at every request. A handle stands for all the eigenvectors, the next call's guess. */
 export function vibronicSource(vibronic: VibronicStates, solvent: Solvent): Source {
   const n = vibronic.states;
-  const held = new Wavefunctions(vibronic.size ** 2);
+  const { hold, behind, handles } = heldWavefunctions('pcet', vibronic.size ** 2);
   return {
     states: n,
     dipoleAxes: 0,
@@ -17,7 +17,7 @@ export function vibronicSource(vibronic: VibronicStates, solvent: Solvent): Sour
       const donor = solvent.donorSurface(position);
       if (!Number.isFinite(donor.energy))
         throw new SourceError('input', 'The solvent has run away. Take a shorter time.step.');
-      const levels = vibronic.solve(solvent.gap(position), guess === undefined ? undefined : held.behind(guess));
+      const levels = vibronic.solve(solvent.gap(position), guess === undefined ? undefined : behind(guess));
       const { energies, vectors } = levels;
       const acceptor = vibronic.acceptor(levels);
       const plusAlongSolvent = (vector: Float64Array, weight: number): Float64Array => {
@@ -30,12 +30,10 @@ export function vibronicSource(vibronic: VibronicStates, solvent: Solvent): Sour
         couplings: couplings.map(([i, j]) =>
           plusAlongSolvent(new Float64Array(position.length), acceptor[i * n + j] / (energies[j] - energies[i])),
         ),
-        overlap: overlapWith === undefined ? undefined : vibronic.overlaps(held.behind(overlapWith), vectors),
-        handle: held.keep(vectors),
+        overlap: overlapWith === undefined ? undefined : vibronic.overlaps(behind(overlapWith), vectors),
+        handle: hold(vectors),
       };
     },
-    release: (handle) => held.release(handle),
-    exportHandle: (handle) => held.exportHandle(handle),
-    importHandle: (bytes) => held.importHandle(bytes),
+    ...handles,
   };
 }

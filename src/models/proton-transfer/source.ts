@@ -1,13 +1,16 @@
 // The adiabatic states of the proton, with the energy of the whole liquid.
 import { OFFERS_WITHOUT_DIPOLES } from '../../electronic/matter.ts';
 import type { Request, Result, Source } from '../../electronic/source.ts';
+import { heldWavefunctions } from '../../electronic/wavefunctions.ts';
 import { sameValues } from '../../math/same-values.ts';
 import type { Eigensystem } from '../../math/symmetric.ts';
-import { heldWavefunctions } from '../wavefunctions.ts';
 import type { Cell } from './parameters.ts';
 import { BASIS_SIZE, NODES, Proton } from './proton.ts';
 import { solventEnergy } from './solvent.ts';
 import { Surroundings } from './surroundings.ts';
+
+/** Of a saved wavefunction. */
+const FORMAT = 1;
 
 function overlapOf(old: Float64Array, present: Float64Array, n: number): Float64Array {
   const overlap = new Float64Array(n * n);
@@ -23,7 +26,7 @@ export function protonSource(cell: Cell, states: number): Source {
   const proton = new Proton();
   const surroundings = new Surroundings(cell, NODES);
   const addSolvent = solventEnergy(cell);
-  const { hold, behind, handles } = heldWavefunctions('proton-transfer', states * BASIS_SIZE);
+  const { hold, behind, handles } = heldWavefunctions('proton-transfer', states * BASIS_SIZE, FORMAT);
   // A hop asks again at the same position. What is kept for that depends on the position alone.
   const solvedAt = new Float64Array(size).fill(Number.NaN);
   const sharedGradient = new Float64Array(size);

@@ -2,8 +2,11 @@
 import { SourceError } from '../../base/errors.ts';
 import { ALL_OFFERS } from '../../electronic/matter.ts';
 import type { Request, Result, Source } from '../../electronic/source.ts';
-import { heldWavefunctions } from '../wavefunctions.ts';
+import { heldWavefunctions } from '../../electronic/wavefunctions.ts';
 import { type Electron, elements, type Levels, repulsion } from './electron.ts';
+
+/** Of a saved wavefunction. */
+const FORMAT = 1;
 
 /** ⟨i|∇j⟩ at [i][j], from ⟨i|∇H|j⟩. */
 function couplingsOf(forces: Float64Array, energies: Float64Array): Float64Array {
@@ -32,7 +35,7 @@ function dipoleDerivatives(electron: Electron, levels: Levels, couplings: Float6
 export function onTheFlySource(electron: Electron, separation: number): Source {
   const n = electron.states;
   const nuclei = repulsion(separation);
-  const { hold, behind, handles } = heldWavefunctions('Shin-Metiu', n * electron.grid.length);
+  const { hold, behind, handles } = heldWavefunctions('Shin-Metiu', n * electron.grid.length, FORMAT);
 
   return {
     states: n,
