@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { InputError } from '../base/errors.ts';
 import { brief } from '../base/numbers.ts';
 import type { Matter } from '../electronic/matter.ts';
-import { asSource } from '../electronic/model-source.ts';
+import { withSource } from '../electronic/model-source.ts';
 import type { Source } from '../electronic/source.ts';
 import { formatXyzFrame } from '../formats/extended-xyz.ts';
 import { formatMoldenFrequencies, MOST_VIBRATING_ATOMS } from '../formats/molden-frequencies.ts';
@@ -93,8 +93,7 @@ export async function computeFrequencies(given: Job, options: FrequencyOptions =
   const relaxed = optimise && out !== undefined ? join(parse(out).dir, `${parse(out).name}-relaxed.xyz`) : undefined;
   const files = [out, relaxed].filter((file) => file !== undefined);
   return withJob(given, { ...options, workers }, async ({ job, matter }) => {
-    const source = asSource(matter);
-    try {
+    return withSource(matter, async (source) => {
       const molecule = moleculeOf(matter, source);
       const state = stateIndex(label, source);
       // The job may already name the file of frequencies that this is about to write.
@@ -132,8 +131,6 @@ export async function computeFrequencies(given: Job, options: FrequencyOptions =
         files,
         warnings: [...review(modes, largestGradient, asymmetry), ...bare],
       };
-    } finally {
-      if (source !== matter.source) source.close?.();
-    }
+    });
   });
 }

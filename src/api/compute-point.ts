@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import type { Dressing } from '../electronic/dressing.ts';
-import { asSource } from '../electronic/model-source.ts';
+import { withSource } from '../electronic/model-source.ts';
 import { allPairs, type Request, type Result } from '../electronic/source.ts';
 import { validateResult } from '../electronic/validate-result.ts';
 import { buildNuclei } from '../job/initial.ts';
@@ -52,9 +52,8 @@ export function computePoint(given: Job, options: JobOptions = {}): Promise<Poin
     const system = buildSystem(job, matter);
     const { dressing } = system;
     const position = buildNuclei(job, system).centre;
-    const source = asSource(matter);
-    const { states: n, gives } = source;
-    try {
+    return withSource(matter, async (source) => {
+      const { states: n, gives } = source;
       if (n * n * position.length > MOST_COUPLINGS) {
         throw new InputError('the couplings of this system are too many to print. Use fewer states or modes.', [
           'system',
@@ -81,8 +80,6 @@ export function computePoint(given: Job, options: JobOptions = {}): Promise<Poin
         ...(dipoles && { dipoles: range(source.dipoleAxes).map(dipoleMatrix) }),
         ...(dipoles && dressing && { polaritons: { energies: polaritonEnergies(dressing, energies, dipoles) } }),
       };
-    } finally {
-      if (source !== matter.source) source.close?.();
-    }
+    });
   });
 }

@@ -1,7 +1,7 @@
 import { InputError, SourceError } from '../base/errors.ts';
 import { brief, range } from '../base/numbers.ts';
 import type { System } from '../electronic/frame.ts';
-import { asSource } from '../electronic/model-source.ts';
+import { withSource } from '../electronic/model-source.ts';
 import { allPairs, type Capabilities } from '../electronic/source.ts';
 import { buildNuclei } from '../job/initial.ts';
 import { buildSystem, dynamicsOnlyWarnings } from '../job/system.ts';
@@ -101,8 +101,7 @@ export function scanJob(given: Job, options: ScanOptions): Promise<Scan> {
     const path = asArguments(written, () =>
       scanPath(parseOptions(pathOptions, written), matter.coordinates, centre, to),
     );
-    const source = asSource(matter);
-    try {
+    return withSource(matter, async (source) => {
       if (source.states ** 2 * Math.max(3 * path.values.length, matter.coordinates.masses.length) > MOST_CELLS)
         throw new InputError(`The scan would hold more than ${MOST_CELLS} numbers. Use fewer points, states or modes.`);
       if (out !== undefined) requireEmpty(out);
@@ -118,8 +117,6 @@ export function scanJob(given: Job, options: ScanOptions): Promise<Scan> {
         failed,
         warnings: [...job.context.warnings, ...dynamicsOnlyWarnings(job), ...review(path, points, source)],
       };
-    } finally {
-      if (source !== matter.source) source.close?.();
-    }
+    });
   });
 }

@@ -20,6 +20,16 @@ export function asSource(matter: Matter): Source {
   return matter.source ?? new ModelSource(matter.model, matter.coordinates);
 }
 
+/** Lends `asSource(matter)` to `use`. A source that the matter owns stays open, for its owner to close. */
+export async function withSource<Value>(matter: Matter, use: (source: Source) => Promise<Value>): Promise<Value> {
+  const source = asSource(matter);
+  try {
+    return await use(source);
+  } finally {
+    if (source !== matter.source) await source.close?.();
+  }
+}
+
 /** A diabatic model seen as a chemistry code would show it. A handle stands for the eigenvectors. */
 class ModelSource implements Source {
   readonly states: number;

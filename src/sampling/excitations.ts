@@ -3,7 +3,7 @@ import { InputError, SourceError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
 import type { Dressing } from '../electronic/dressing.ts';
 import type { System } from '../electronic/frame.ts';
-import { asSource } from '../electronic/model-source.ts';
+import { withSource } from '../electronic/model-source.ts';
 import { Random } from '../math/random.ts';
 import { symmetricEigen } from '../math/symmetric.ts';
 import type { NuclearDistribution } from './distribution.ts';
@@ -77,8 +77,7 @@ export async function computeExcitations(
   positions: readonly Float64Array[],
   effort: Effort = {},
 ): Promise<(Excitations | SourceError)[]> {
-  const source = asSource(matter);
-  try {
+  return withSource(matter, async (source) => {
     if (!source.gives.includes('dipoles')) {
       throw new InputError('oscillator strengths need dipoles, and this system gives none. Use one that does.', [
         'system',
@@ -95,7 +94,5 @@ export async function computeExcitations(
         throw error;
       }
     }).finally(() => source.release(guess));
-  } finally {
-    if (source !== matter.source) source.close?.();
-  }
+  });
 }
