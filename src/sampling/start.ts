@@ -86,6 +86,11 @@ export function nuclearDistribution(
     const message = 'this is for one system, in its ground state, named as in state: S0. Choose another start.';
     throw new InputError(message, ['initial', 'nuclei', 'dividingSurface']);
   }
+  if (options.equilibrated) {
+    const message =
+      'this is for one liquid, in a state named as in state: S0. For harmonic modes, use `boltzmann` or `wigner`.';
+    throw new InputError(message, ['initial', 'nuclei', 'equilibrated']);
+  }
   requireStartWithinConstraints(options, matter);
   if (options.samples) return listedDistribution(options.samples, matter.coordinates, selected);
   if (options.wigner) return thermalDistribution('wigner', options.wigner, matter, diabat);
