@@ -2,7 +2,7 @@
 import { join, parse } from 'node:path';
 import { z } from 'zod';
 import { InputError } from '../base/errors.ts';
-import { brief } from '../base/numbers.ts';
+import { brief, largestMagnitude } from '../base/numbers.ts';
 import type { Matter } from '../electronic/matter.ts';
 import { withSource } from '../electronic/model-source.ts';
 import type { Source } from '../electronic/source.ts';
@@ -11,7 +11,7 @@ import { formatMoldenFrequencies, MOST_VIBRATING_ATOMS } from '../formats/molden
 import { WAVENUMBER } from '../math/units.ts';
 import { flag, quantity, text } from '../options/fields.ts';
 import { replaceFile } from '../run/storage/files.ts';
-import { hessianAt, largestOf, pointOn, relax } from '../sampling/hessian.ts';
+import { hessianAt, pointOn, relax } from '../sampling/hessian.ts';
 import { listModes, type Molecule } from '../sampling/molecule.ts';
 import { type NormalMode, normalModes } from '../sampling/normal-modes.ts';
 import { type Job, type JobOptions, withJob } from './open-job.ts';
@@ -120,7 +120,7 @@ export async function computeFrequencies(given: Job, options: FrequencyOptions =
       source.release(point.handle);
       const modes = normalModes(hessian, position, molecule.masses);
       if (out !== undefined) replaceFile(out, formatMoldenFrequencies({ ...molecule, geometry: position }, modes));
-      const largestGradient = largestOf(point.gradient);
+      const largestGradient = largestMagnitude(point.gradient);
       const bare = job.cavity ? ['These are the frequencies of the bare molecule, without the cavity.'] : [];
       return {
         wavenumbers: modes.map(({ frequency }) => frequency / WAVENUMBER),

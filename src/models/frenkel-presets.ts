@@ -5,7 +5,7 @@ import { debyeDensity } from './baths/densities.ts';
 import { presetBath } from './baths/options.ts';
 import { disorderOption, frenkelMatter } from './frenkel.ts';
 
-const EXCITON_PAPER = 'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)';
+export const EXCITON_PAPER = 'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)';
 
 /** The full matrix, from rows that start on the diagonal. */
 function fromTriangle(upper: readonly (readonly number[])[]): number[][] {

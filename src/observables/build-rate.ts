@@ -1,6 +1,6 @@
 // From the `rate` of a job to its reactant, its product and the fit.
 import { InputError } from '../base/errors.ts';
-import { brief, range } from '../base/numbers.ts';
+import { brief, range, sumOf } from '../base/numbers.ts';
 import { FEMTOSECOND } from '../math/units.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { findSpecies } from '../models/species.ts';
@@ -8,7 +8,6 @@ import type { DividingSurface } from '../sampling/dividing-surface.ts';
 import { besideTheory, electronicFlux, type States } from './electronic-flux.ts';
 import { fluxRate } from './flux.ts';
 import { type Item, need, rowsWithin, stateIn } from './item.ts';
-import { total } from './means.ts';
 import type { Observable } from './observable.ts';
 import type { RateOptions } from './options.ts';
 import { type Populated, rate } from './rate.ts';
@@ -90,7 +89,7 @@ function measuredRate(item: Item, options: RateOptions, reactant: Side, product:
     return fluxRate(electronicFlux(item, reactant, product?.states ?? others), rows, label);
   }
 
-  const all: Populated = (snapshot) => total(snapshot.populations(reactant.basis));
+  const all: Populated = (snapshot) => sumOf(snapshot.populations(reactant.basis));
   const rest: Populated = (snapshot) => all(snapshot) - reactant.population(snapshot);
   const populations = { reactant: reactant.population, product: product?.population ?? rest, all };
   const recurrence = findSpecies('reactant', system)?.recurrence ?? Infinity;

@@ -1,6 +1,6 @@
 // From the `observables` of a job to what is measured, refusing whatever would have no meaning.
 import { InputError } from '../base/errors.ts';
-import { brief } from '../base/numbers.ts';
+import { brief, sumOf } from '../base/numbers.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';
 import type { Gauges, Problem, Snapshot, Variable } from '../methods/method.ts';
 import { outputTime } from '../methods/time-grid.ts';
@@ -9,7 +9,7 @@ import { gaugeColumns } from './gauges.ts';
 import { INTERNAL_COORDINATES } from './geometry.ts';
 import { type Item, need, requirePopulations, rowsWithin, stateIn, statesIn } from './item.ts';
 import { lifetime } from './lifetime.ts';
-import { columns, total } from './means.ts';
+import { columns } from './means.ts';
 import { type Observable, Observables } from './observable.ts';
 import type { Asked, DensityOptions, LifetimeOptions, PhaseSpaceOptions } from './options.ts';
 import { beyond, densityOf, meanOf, phaseSpaceOf } from './phase-space.ts';
@@ -32,7 +32,7 @@ function populationReader(item: Item, basis: number, value: (state: number) => n
   const windowed = method.kind !== 'solver' && method.windowed;
   return (snapshot: Snapshot, out: Float64Array): void => {
     const populations = snapshot.populations(basis);
-    out[0] = windowed ? total(populations) : 1;
+    out[0] = windowed ? sumOf(populations) : 1;
     for (let state = 0; state < populations.length; state++) out[1] += value(state) * populations[state];
   };
 }
@@ -183,7 +183,7 @@ export function buildObservables(
   });
   if (gauges) all.push(gaugeColumns(gauges));
   const rows = problem.time.outputs + 1;
-  const sums = total(
+  const sums = sumOf(
     all.map(({ cells, rows: at, blocked }) => (at?.size ?? rows) * cells * (blocked ? BLOCKS + 3 : 3)),
   );
   if (sums <= MOST_SUMS) return new Observables(all, rows);

@@ -1,9 +1,8 @@
 // The free energy along a reaction coordinate, from the mean forces of the windows, and transition-state theory on it.
-import { brief, range } from '../base/numbers.ts';
+import { brief, range, sumOf } from '../base/numbers.ts';
 import { Random } from '../math/random.ts';
 import type { Snapshot } from '../methods/method.ts';
 import { type DividingSurface, NOTES } from '../sampling/dividing-surface.ts';
-import { total } from './means.ts';
 import type { Estimate, Sample } from './observable.ts';
 import { RESAMPLES } from './resampling.ts';
 
@@ -75,7 +74,7 @@ function profileOf(surface: DividingSurface, rises: readonly number[], slownesse
   const bottoms = sides.map((side) => wellOf(side.map((k) => energies[k])).bottom);
   const rates = sides.map((side) => {
     const densities = side.map((k) => Math.exp(-energies[k]));
-    const trapezoid = total(densities) - 0.5 * (densities[0] + densities[side.length - 1]);
+    const trapezoid = sumOf(densities) - 0.5 * (densities[0] + densities[side.length - 1]);
     return 1 / (Math.sqrt(2 * Math.PI) * trapezoid * Math.abs(edges[side[1]] - edges[side[0]]));
   });
   return {
@@ -101,7 +100,7 @@ function review(surface: DividingSurface, { energies }: Profile, drifts: readonl
       );
     if (curvature > MOST_CURVATURE) doubts.push(`the windows are too wide for the ${SIDES[s]}'s well. Use more`);
     const climb = side.slice(at, -1).map((k) => drifts[k - s]);
-    const drift = Math.abs(total(climb.map(({ mean }) => mean)));
+    const drift = Math.abs(sumOf(climb.map(({ mean }) => mean)));
     if (drift > Math.max(MOST_DRIFT, 3 * Math.hypot(...climb.map(({ error }) => error))))
       doubts.push(
         `the ${SIDES[s]}'s barrier moves by ${brief(drift, 2)} kT while it is measured. Give the windows a longer time`,

@@ -1,8 +1,9 @@
 // Bonds, angles and dihedrals. A trajectory's weight is the sum of its populations in `basis`.
+import { sumOf } from '../base/numbers.ts';
 import { dot } from '../math/symmetric.ts';
 import { ANGSTROM } from '../math/units.ts';
 import type { Snapshot } from '../methods/method.ts';
-import { circularMean, columns, seriesOf, total } from './means.ts';
+import { circularMean, columns, seriesOf } from './means.ts';
 import type { Observable } from './observable.ts';
 
 const DEGREES = 180 / Math.PI;
@@ -27,12 +28,12 @@ function torsion([a, b, c]: Vector[]): number {
 /** The mean over a ring polymer's beads, or else the trajectory's own value. */
 function meanOver(snapshot: Snapshot, atoms: readonly number[], of: (bonds: Vector[]) => number): number {
   const copies = snapshot.beads ?? [snapshot];
-  return total(copies.map((copy) => of(chain(copy, atoms)))) / copies.length;
+  return sumOf(copies.map((copy) => of(chain(copy, atoms)))) / copies.length;
 }
 
 function measure(name: string, atoms: readonly number[], basis: number, of: (bonds: Vector[]) => number): Observable {
   return columns([name], (snapshot, out) => {
-    out[0] = total(snapshot.populations(basis));
+    out[0] = sumOf(snapshot.populations(basis));
     out[1] = out[0] * meanOver(snapshot, atoms, of);
   });
 }
@@ -48,7 +49,7 @@ export const INTERNAL_COORDINATES = {
       names: [`${name}_degree`],
       cells: 2,
       read(snapshot, out) {
-        const weight = total(snapshot.populations(basis));
+        const weight = sumOf(snapshot.populations(basis));
         out[0] = weight * meanOver(snapshot, atoms, (bonds) => Math.cos(torsion(bonds)));
         out[1] = weight * meanOver(snapshot, atoms, (bonds) => Math.sin(torsion(bonds)));
       },

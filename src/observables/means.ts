@@ -4,12 +4,6 @@ import type { Estimate, Observable, Sample, Series } from './observable.ts';
 
 export const NO_ESTIMATE: Estimate = { mean: Number.NaN, error: Number.NaN };
 
-export function total(values: Iterable<number>): number {
-  let sum = 0;
-  for (const value of values) sum += value;
-  return sum;
-}
-
 export function seriesOf(length: number, estimate: (k: number) => Estimate): Series {
   const found = Array.from({ length }, (_, k) => estimate(k));
   return { mean: Float64Array.from(found, ({ mean }) => mean), error: Float64Array.from(found, ({ error }) => error) };

@@ -1,7 +1,7 @@
 // Means and densities of one coordinate, its momentum, or both.
-import { brief, range } from '../base/numbers.ts';
+import { brief, range, sumOf } from '../base/numbers.ts';
 import type { Marginal, Visit } from '../methods/method.ts';
-import { columns, seriesOf, total, weightedMean } from './means.ts';
+import { columns, seriesOf, weightedMean } from './means.ts';
 import type { Observable } from './observable.ts';
 import type { DensityOptions, PhaseSpaceOptions } from './options.ts';
 
@@ -68,7 +68,7 @@ export function densityOf(
     cells: bins + 2,
     rows,
     read(snapshot, out) {
-      out[0] = total(snapshot.populations(marginal.basis));
+      out[0] = sumOf(snapshot.populations(marginal.basis));
       snapshot.spread(marginal, binning(axis, out, cellOf));
     },
     report(sample, { densities, warnings }) {
@@ -101,7 +101,7 @@ export function phaseSpaceOf(
     rows,
     read(snapshot, out) {
       if (!snapshot.phaseSpace) throw new Error('This method declares both variables, but has no phase space.');
-      out[0] = total(snapshot.populations(marginal.basis));
+      out[0] = sumOf(snapshot.populations(marginal.basis));
       snapshot.phaseSpace(marginal, edges, (strip) =>
         binning(q, out, (bin) => 1 + (bin >= 0 && bin < bins ? bin * bins + strip : bins ** 2)),
       );
@@ -112,7 +112,7 @@ export function phaseSpaceOf(
         const found = seriesOf(bins ** 2, (cell) => weightedMean(sample, row, 1 + cell));
         const [mean, error] = [found.mean, found.error].map((values) => values.map((value) => value / area));
         phaseSpace.push({ name, time: sample.times[row], position: q.centres, momentum: p.centres, mean, error });
-        outside = Math.max(outside, 1 - total(found.mean) || 0);
+        outside = Math.max(outside, 1 - sumOf(found.mean) || 0);
       }
       warnings.push(...outsideWarnings(name, outside));
     },

@@ -1,23 +1,23 @@
 // Tr ρ² of the ensemble. The square of the mean matrix is too large by about 1/trajectories, so the mean is taken of
 // Tr ρ_a ρ_b over pairs of different trajectories, which has no bias (Hoeffding, Ann. Math. Stat. 19, 293 (1948)).
 
-import { range } from '../base/numbers.ts';
+import { range, sumOf } from '../base/numbers.ts';
 import { dot } from '../math/symmetric.ts';
-import { NO_ESTIMATE, seriesOf, total } from './means.ts';
+import { NO_ESTIMATE, seriesOf } from './means.ts';
 import type { Estimate, Observable, Sample } from './observable.ts';
 
 /** The cells are 1, Tr ρ_a², and then real numbers whose squares add up to that. */
 const [COUNT, OWN, MATRIX] = [0, 1, 2];
 
-const squaredNorm = (sums: readonly number[]): number => total(sums.slice(MATRIX).map((value) => value * value));
+const squaredNorm = (sums: readonly number[]): number => sumOf(sums.slice(MATRIX).map((value) => value * value));
 const overPairs = (sums: readonly number[]): number =>
   (squaredNorm(sums) - sums[OWN]) / (sums[COUNT] * (sums[COUNT] - 1));
 
 /** The variance from leaving out one block at a time. */
 function jackknife(sums: readonly number[], blocks: readonly number[][]): number {
   const without = blocks.map((block) => overPairs(sums.map((sum, cell) => sum - block[cell])));
-  const centre = total(without) / without.length;
-  return (1 - 1 / without.length) * total(without.map((value) => (value - centre) ** 2));
+  const centre = sumOf(without) / without.length;
+  return (1 - 1 / without.length) * sumOf(without.map((value) => (value - centre) ** 2));
 }
 
 /** The variance of second order in the scatter. Where that of first order vanishes, the jackknife often misses it. */

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.ts';
+import { sumOf } from '../base/numbers.ts';
 import { type Item, need } from './item.ts';
-import { columns, total } from './means.ts';
+import { columns } from './means.ts';
 import type { Observable } from './observable.ts';
 
 /** The mean of a model's own reaction coordinate. A trajectory's weight is the sum of its populations. */
@@ -13,7 +14,7 @@ export function meanReactionCoordinate(item: Item): Observable[] {
   const { name, size } = coordinate.unit;
   return [
     columns([`${label}_${name.replace('/', '_per_')}`], (snapshot, out) => {
-      out[0] = total(snapshot.populations(initialState.basis));
+      out[0] = sumOf(snapshot.populations(initialState.basis));
       out[1] = (out[0] * coordinate.value(snapshot.position as Float64Array)) / size;
     }),
   ];

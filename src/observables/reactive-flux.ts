@@ -1,10 +1,10 @@
 // Rates from trajectories that start on a dividing surface: transition-state theory times a transmission coefficient.
-import { brief, range } from '../base/numbers.ts';
+import { brief, range, sumOf } from '../base/numbers.ts';
 import { type DividingSurface, NOTES } from '../sampling/dividing-surface.ts';
 import { MOST_NOISE, plateauOf } from './flux.ts';
 import { notesOf, type Profile, type Profiles, profilesOf, readWindow, windowCells } from './free-energy.ts';
 import type { Item } from './item.ts';
-import { seriesOf, total, weightedMean } from './means.ts';
+import { seriesOf, weightedMean } from './means.ts';
 import type { Observable, Observed, Sample } from './observable.ts';
 import { labelled, rateWarning, unitSize } from './rate.ts';
 import { type Curve, curveOf, deviation, endsOf, meanOf, rounded, thinned } from './resampling.ts';
@@ -36,7 +36,7 @@ function transmissionOf(sample: Sample, window: readonly number[], { best, other
   const whole = curveOf(sample, [...before, ...window]);
   if (typeof whole === 'string') return whole;
   const corrected = (values: readonly number[], { rates }: Profile) =>
-    unrelaxed(values, whole.times, total(rates) * unitSize(sample));
+    unrelaxed(values, whole.times, sumOf(rates) * unitSize(sample));
   const { values, left } = corrected(whole.values, best);
   if (!(left > 1 - MOST_RELAXED))
     return 'the reaction goes over half way to equilibrium before the window ends. End it earlier, or fit a population';
@@ -80,7 +80,7 @@ function reportRates(sample: Sample, rows: readonly number[], profiles: Profiles
     unit,
     ...flux,
   });
-  const found = [...DIRECTIONS.map((name, side) => rate(name, (tst) => tst[side])), rate('relaxation', total)];
+  const found = [...DIRECTIONS.map((name, side) => rate(name, (tst) => tst[side])), rate('relaxation', sumOf)];
   const noise = Math.max(...found.map(({ value, error }) => error / value));
   const vague = `with the noise of the free energy, the rates are uncertain by ${brief(100 * noise, 2)}%. Run more trajectories, or give the windows a longer time`;
   return {
@@ -132,9 +132,9 @@ export function reactiveFlux(item: Item, surface: DividingSurface, window: reado
       const populations = snapshot.populations(system.eigenbasis);
       const beyond = coordinate.value(snapshot.position as Float64Array) - edges[divide];
       const side = out.byteOffset === first.byteOffset ? heading : towardsProduct * Math.sign(beyond);
-      out[WEIGHT] = windowed ? total(populations) : 1;
+      out[WEIGHT] = windowed ? sumOf(populations) : 1;
       out[TRANSMITTED] = heading * side * populations[0];
-      out[EXCITED] = total(populations) - populations[0];
+      out[EXCITED] = sumOf(populations) - populations[0];
     },
     report(sample, { series, rates, warnings }) {
       series[column] = seriesOf(sample.times.length, (row) => weightedMean(sample, row, TRANSMITTED));

@@ -1,8 +1,8 @@
 // A population curve to fit, and the ensembles redrawn from its blocks of trajectories that give a fit its error.
-import { range } from '../base/numbers.ts';
+import { range, sumOf } from '../base/numbers.ts';
 import { Random } from '../math/random.ts';
 import { dot } from '../math/symmetric.ts';
-import { total, weightedMean } from './means.ts';
+import { weightedMean } from './means.ts';
 import type { Sample } from './observable.ts';
 
 export const FEWEST_TIMES = 6;
@@ -20,7 +20,7 @@ export interface Curve {
   readonly others: readonly (readonly number[])[];
 }
 
-export const meanOf = (values: readonly number[]): number => total(values) / values.length;
+export const meanOf = (values: readonly number[]): number => sumOf(values) / values.length;
 export const rounded = (value: number): number => Number(value.toPrecision(6));
 
 /** From the first value to the mean of the last tenth. */
@@ -29,7 +29,7 @@ export const fallOf = (values: readonly number[]): number =>
 
 export function deviation(values: readonly number[]): number {
   const mean = meanOf(values);
-  return values.length > 1 ? Math.sqrt(total(values.map((value) => (value - mean) ** 2)) / (values.length - 1)) : 0;
+  return values.length > 1 ? Math.sqrt(sumOf(values.map((value) => (value - mean) ** 2)) / (values.length - 1)) : 0;
 }
 
 /** Long windows are thinned evenly. */

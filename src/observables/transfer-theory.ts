@@ -1,7 +1,7 @@
 // The rates that theory gives for a transfer between two diabats in a harmonic bath, in atomic units.
+import { sumOf } from '../base/numbers.ts';
 import { type Mode, reorganizationOf, scaledModes } from '../models/baths/discretise.ts';
 import type { OpenSystem } from '../models/baths/open-system.ts';
-import { total } from './means.ts';
 
 /** The golden rule's integrand must fall to this, and its integral stand this far above the cancelling parts. */
 const DECAYED = 1e-13;
@@ -35,8 +35,8 @@ function goldenRule({ drivingForce, coupling, modes, reorganization, kT }: Trans
     const huangRhys = (0.5 * c * c) / frequency ** 3;
     return { frequency, huangRhys, thermal: huangRhys / Math.tanh((0.5 * frequency) / kT) };
   });
-  if (Math.exp(-2 * total(terms.map(({ thermal }) => thermal))) > DECAYED) return undefined;
-  const width = Math.sqrt(total(terms.map(({ frequency, thermal }) => thermal * frequency ** 2)));
+  if (Math.exp(-2 * sumOf(terms.map(({ thermal }) => thermal))) > DECAYED) return undefined;
+  const width = Math.sqrt(sumOf(terms.map(({ frequency, thermal }) => thermal * frequency ** 2)));
   const fastest = terms.reduce((most, { frequency }) => Math.max(most, frequency), 0);
   const step = (2 * Math.PI) / (Math.abs(drivingForce - reorganization) + 20 * (width + fastest));
   let [integral, size] = [0.5, 0.5];
@@ -76,11 +76,11 @@ export function transferRates(system: OpenSystem, donor: number, kT: number): [s
   const diagonal = operators.flat().every(([i, j]) => i === j);
   if (states !== 2 || !diagonal || Array.from(disorder ?? []).some((spread) => spread > 0)) return [];
   const shifts = (state: number) =>
-    operators.map((operator) => total(operator.map(([i, , value]) => (i === state ? value : 0))));
+    operators.map((operator) => sumOf(operator.map(([i, , value]) => (i === state ? value : 0))));
   const [from, to] = [shifts(donor), shifts(1 - donor)];
   const minimum = (state: number): number =>
-    hamiltonian[3 * state] - reorganizationOf(bath.modes) * total(shifts(state).map((shift) => shift ** 2));
-  const modes = scaledModes(bath.modes, total(from.map((shift, k) => (shift - to[k]) ** 2)));
+    hamiltonian[3 * state] - reorganizationOf(bath.modes) * sumOf(shifts(state).map((shift) => shift ** 2));
+  const modes = scaledModes(bath.modes, sumOf(from.map((shift, k) => (shift - to[k]) ** 2)));
   const reorganization = reorganizationOf(modes);
   if (!(reorganization > 0)) return [];
   const drivingForce = minimum(donor) - minimum(1 - donor);

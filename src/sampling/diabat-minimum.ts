@@ -1,12 +1,11 @@
 import { Journal } from '../electronic/journal.ts';
 import type { Coordinates, DiabaticModel } from '../electronic/matter.ts';
 import { Store } from '../electronic/store.ts';
+import { dot } from '../math/symmetric.ts';
 
 /** On the squared gradient, relative to where the search starts. */
 const TOLERANCE = 1e-22;
 const MOST_ITERATIONS = 2000;
-
-const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, k) => sum + value * b[k], 0);
 
 /** Conjugate gradients, preconditioned by the shared wells: one step is exact where the coupling is linear. */
 function descend(

@@ -1,5 +1,5 @@
 // The minimum and the curvature of one adiabatic surface, from the gradients of any source.
-import { range } from '../base/numbers.ts';
+import { largestMagnitude, range } from '../base/numbers.ts';
 import type { Handle, Source } from '../electronic/source.ts';
 import { combination, rigidMotions, without } from '../math/rigid.ts';
 import { dot } from '../math/symmetric.ts';
@@ -20,8 +20,6 @@ export interface SurfacePoint {
   readonly gradient: Float64Array;
   readonly handle: Handle;
 }
-
-export const largestOf = (values: Float64Array): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 
 export async function pointOn(
   source: Source,
@@ -60,16 +58,16 @@ export async function relax(
   let reach = LONGEST_STEP;
   for (let steps = 0; ; steps++) {
     const slope = slopeAt(point);
-    onStep(steps, point.energy, largestOf(slope));
-    const converged = largestOf(slope) < RELAXED;
+    onStep(steps, point.energy, largestMagnitude(slope));
+    const converged = largestMagnitude(slope) < RELAXED;
     if (converged || steps === MOST_STEPS || reach < 1e-6) return { point, converged };
     const newton = without(rigidMotions(point.position, unit), combination(slope, inverse));
-    const step = combination([-Math.min(1, reach / largestOf(newton))], [newton]);
+    const step = combination([-Math.min(1, reach / largestMagnitude(newton))], [newton]);
     const trial = await pointOn(source, state, combination([1, 1], [point.position, step]), point.handle);
     inverse = updated(inverse, step, combination([1, -1], [slopeAt(trial), slope]));
     const downhill = trial.energy < point.energy + ENERGY_NOISE;
     source.release((downhill ? point : trial).handle);
-    reach = downhill ? Math.min(2 * reach, LONGEST_STEP) : largestOf(step) / 4;
+    reach = downhill ? Math.min(2 * reach, LONGEST_STEP) : largestMagnitude(step) / 4;
     if (downhill) point = trial;
   }
 }
@@ -88,9 +86,9 @@ export async function hessianAt(source: Source, state: number, centre: SurfacePo
     return gradient;
   });
   const rows = range(n).map((i) => combination([0.5 / step, -0.5 / step], [gradients[i], gradients[n + i]]));
-  const skew = Math.max(...rows.map((row, i) => largestOf(row.map((value, j) => value - rows[j][i]))));
+  const skew = Math.max(...rows.map((row, i) => largestMagnitude(row.map((value, j) => value - rows[j][i]))));
   return {
     hessian: rows.map((row, i) => row.map((value, j) => 0.5 * (value + rows[j][i]))),
-    asymmetry: skew / Math.max(...rows.map(largestOf)),
+    asymmetry: skew / Math.max(...rows.map(largestMagnitude)),
   };
 }

@@ -5,7 +5,7 @@ import { brief } from '../base/numbers.ts';
 import { requireSameAtoms } from '../formats/elements.ts';
 import { MOST_VIBRATING_ATOMS, type MoldenFrequencies } from '../formats/molden-frequencies.ts';
 import { atomOf, combination, type Superposition, superpose } from '../math/rigid.ts';
-import { ANGSTROM, DALTON, KELVIN, WAVENUMBER } from '../math/units.ts';
+import { ANGSTROM, DALTON, DEGREE, KELVIN, WAVENUMBER } from '../math/units.ts';
 import { list, quantity } from '../options/fields.ts';
 import type { NuclearDistribution } from './distribution.ts';
 import { type FileModes, modesOfFile, type NumberedMode } from './molden-modes.ts';
@@ -15,7 +15,6 @@ const SOFT = 100 * WAVENUMBER;
 const HOTTEST = 30_000 * KELVIN;
 const SAME_PLACE = 0.005 * ANGSTROM;
 const ANOTHER_SHAPE = 0.5 * ANGSTROM;
-const DEGREE = Math.PI / 180;
 
 export const atomMasses = (help: string) =>
   list(

@@ -1,8 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { range } from '../../src/base/numbers.ts';
+import { range, sumOf } from '../../src/base/numbers.ts';
 import { continuousLineShape, halfTransform } from '../../src/methods/master-equations/correlation.ts';
 import { brownianDensity, debyeDensity, ohmicDensity, truncated } from '../../src/models/baths/densities.ts';
-import { total } from '../../src/observables/means.ts';
 
 /** C(t) of a Debye bath as Σ (re + i im) exp(−rate t), from the poles of J and of the Bose function. */
 function matsubara(reorganization, cutoff, kT) {
@@ -25,12 +24,12 @@ describe('the bath functions', () => {
     const terms = matsubara(strength, cutoff, kT);
     const transform = halfTransform(debyeDensity(strength, cutoff), kT);
     for (const w of [-3, -0.2, 0, 0.5, 9]) {
-      const im = total(terms.map(({ rate, re, im }) => (re * w + im * rate) / (rate ** 2 + w * w)));
+      const im = sumOf(terms.map(({ rate, re, im }) => (re * w + im * rate) / (rate ** 2 + w * w)));
       expect(transform.im(w)).toBeCloseTo(im, 5);
     }
     const shape = continuousLineShape(debyeDensity(strength, cutoff), kT);
     for (const t of [0.05, 1, 40]) {
-      const re = total(terms.map(({ rate, re }) => (re * (Math.expm1(-rate * t) + rate * t)) / rate ** 2));
+      const re = sumOf(terms.map(({ rate, re }) => (re * (Math.expm1(-rate * t) + rate * t)) / rate ** 2));
       const rest = (strength * cutoff * t) / (Math.PI ** 2 * kT * terms.length);
       expect(shape.re(t) / (re + rest)).toBeCloseTo(1, 5);
       expect(shape.im(t)).toBeCloseTo((-strength / cutoff) * Math.expm1(-cutoff * t), 5);

@@ -2,7 +2,7 @@ import type { Store } from '../../electronic/store.ts';
 import type { Nuclei } from '../nuclei.ts';
 
 /** The most packets on one state. Past that, new population joins the nearest. */
-export const MOST_PACKETS = 64;
+const MOST_PACKETS = 64;
 /** A new packet joins an old one whose overlap with it is above exp(−this), so a short step makes no more of them. */
 const ALIKE = 0.01;
 

@@ -1,11 +1,13 @@
 // Förster theory: second order in the coupling between sites, each of which is in equilibrium with the baths.
+
 import { InputError } from '../../base/errors.ts';
 import { range } from '../../base/numbers.ts';
 import { reorganizationOf } from '../../models/baths/discretise.ts';
+import { EXCITON_PAPER } from '../../models/frenkel-presets.ts';
 import { section } from '../../options/fields.ts';
 import { defineSolver, type Problem } from '../method.ts';
 import { kineticFlow } from './linear-flow.ts';
-import { type Aggregate, EXCITON_PAPER, solveMasterEquation, type Theory, thermalSystemOf } from './master-equation.ts';
+import { type Aggregate, solveMasterEquation, type Theory, thermalSystemOf } from './master-equation.ts';
 import { frequencyScales } from './panels.ts';
 import { spectralOverlap } from './spectral-overlap.ts';
 

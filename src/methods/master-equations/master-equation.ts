@@ -8,8 +8,6 @@ import type { Observer, Problem, Realisations, Snapshot, Solution, Steps } from 
 import { outputTime } from '../time-grid.ts';
 import type { Propagator } from './linear-flow.ts';
 
-export const EXCITON_PAPER = 'J. E. Runeson, T. P. Fay and D. E. Manolopoulos, Phys. Chem. Chem. Phys. 26, 4929 (2024)';
-
 /** Populations further below zero than this are a failure of the theory, and not of rounding. */
 const NEGATIVE = -1e-3;
 /** Past this, the equation has a growing solution. */

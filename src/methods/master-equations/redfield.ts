@@ -1,16 +1,17 @@
 // Redfield theory: second order in the coupling to the baths, which have no memory.
+
 import { InputError } from '../../base/errors.ts';
 import { range } from '../../base/numbers.ts';
 import { dot, matrixElement } from '../../math/symmetric.ts';
 import type { Bath } from '../../models/baths/bath.ts';
 import { brownianDensity, type SpectralDensity } from '../../models/baths/densities.ts';
 import { reorganizationOf } from '../../models/baths/discretise.ts';
+import { EXCITON_PAPER } from '../../models/frenkel-presets.ts';
 import { flag, quantity, section } from '../../options/fields.ts';
 import { defineSolver, type Problem } from '../method.ts';
 import { halfTransform } from './correlation.ts';
 import {
   type Aggregate,
-  EXCITON_PAPER,
   solveMasterEquation,
   type Theory,
   type ThermalSystem,
