@@ -1,6 +1,6 @@
 // How much of an ensemble is left when its trajectories carry weights of any size, sign or phase.
 import { brief } from '../base/numbers.ts';
-import type { Gauges } from './method.ts';
+import type { Gauges } from './readings.ts';
 
 /** With fewer effective trajectories than this, a population and its standard error both mean little. */
 const FEWEST = 10;

@@ -2,7 +2,8 @@
 import { InputError } from '../base/errors.ts';
 import { brief, sumOf } from '../base/numbers.ts';
 import { PauliFierz } from '../light/pauli-fierz.ts';
-import type { Gauges, Problem, Snapshot, Variable } from '../methods/method.ts';
+import type { Problem } from '../methods/method.ts';
+import type { Gauges, Snapshot, Variable } from '../methods/readings.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { rateOf } from './build-rate.ts';
 import { gaugeColumns } from './gauges.ts';

@@ -1,4 +1,4 @@
-import type { Gauges } from '../methods/method.ts';
+import type { Gauges } from '../methods/readings.ts';
 import { columns } from './means.ts';
 import type { Observable } from './observable.ts';
 

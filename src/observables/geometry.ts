@@ -2,7 +2,7 @@
 import { sumOf } from '../base/numbers.ts';
 import { dot } from '../math/symmetric.ts';
 import { ANGSTROM } from '../math/units.ts';
-import type { Snapshot } from '../methods/method.ts';
+import type { Snapshot } from '../methods/readings.ts';
 import { circularMean, columns, seriesOf } from './means.ts';
 import type { Observable } from './observable.ts';
 

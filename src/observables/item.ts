@@ -1,7 +1,8 @@
 // One item of the `observables` of a job, and the checks that several kinds share.
 import { InputError } from '../base/errors.ts';
 import { range } from '../base/numbers.ts';
-import type { Method, Problem, Reading } from '../methods/method.ts';
+import type { Method, Problem } from '../methods/method.ts';
+import type { Reading } from '../methods/readings.ts';
 import { findState, findStates } from '../methods/states.ts';
 import { outputTime } from '../methods/time-grid.ts';
 import { FEWEST_TIMES } from './resampling.ts';

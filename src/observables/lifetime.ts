@@ -1,7 +1,7 @@
 // A fitted lifetime, with its error from resampling blocks of trajectories, or the reason why there is none.
 
 import { brief } from '../base/numbers.ts';
-import type { Snapshot } from '../methods/method.ts';
+import type { Snapshot } from '../methods/readings.ts';
 import { type Decay, type DecayShape, fitDecay } from './decay.ts';
 import type { Lifetime, Observable, Sample } from './observable.ts';
 import type { LifetimeOptions } from './options.ts';

@@ -1,6 +1,6 @@
 // Means and densities of one coordinate, its momentum, or both.
 import { brief, range, sumOf } from '../base/numbers.ts';
-import type { Marginal, Visit } from '../methods/method.ts';
+import type { Marginal, Visit } from '../methods/readings.ts';
 import { columns, seriesOf, weightedMean } from './means.ts';
 import type { Observable } from './observable.ts';
 import type { DensityOptions, PhaseSpaceOptions } from './options.ts';

@@ -1,4 +1,5 @@
-import type { Readout, Snapshot, TrajectoryContext, Visit } from '../methods/method.ts';
+import type { Readout, TrajectoryContext } from '../methods/method.ts';
+import type { Snapshot, Visit } from '../methods/readings.ts';
 
 /** A trajectory as observables see it. Each array that it returns is overwritten by the next call. */
 export function snapshotOf(trajectory: Readout, { system: { size }, nuclei, notes }: TrajectoryContext): Snapshot {

@@ -1,7 +1,8 @@
 // One propagation on one grid, watched for anything that the grid cannot follow.
 import { dot } from '../../math/symmetric.ts';
 import type { Gaussian } from '../../sampling/distribution.ts';
-import type { Observer, Problem, Solution } from '../method.ts';
+import type { Problem, Solution } from '../method.ts';
+import type { Observer } from '../readings.ts';
 import { chebyshevStep, evolve, type Stepper } from './chebyshev.ts';
 import { drivenStepper } from './driven.ts';
 import { densityAt, type Grid } from './grid.ts';

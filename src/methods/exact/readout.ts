@@ -3,7 +3,7 @@
 
 import FFT from 'fft.js';
 import type { System } from '../../electronic/frame.ts';
-import type { Snapshot } from '../method.ts';
+import type { Snapshot } from '../readings.ts';
 import { Grid } from './grid.ts';
 import { snapshotOn } from './snapshot.ts';
 import { localBasis, type Surfaces, surfacesOn } from './surfaces.ts';

@@ -4,14 +4,8 @@ import { kernels } from '../../math/kernels.ts';
 import { MARTENS_PAPER } from '../../models/martens.ts';
 import { section } from '../../options/fields.ts';
 import { addProjector } from '../density-matrix.ts';
-import {
-  defineMethod,
-  everyReading,
-  type Gauges,
-  type Steps,
-  type Trajectory,
-  type TrajectoryContext,
-} from '../method.ts';
+import { defineMethod, type Steps, type Trajectory, type TrajectoryContext } from '../method.ts';
+import { everyReading, type Gauges } from '../readings.ts';
 import { FewestSwitches } from './fewest-switches.ts';
 import { type HoppingBasis, hoppingBasis, hoppingIn, requireHoppingBasis } from './hopping-basis.ts';
 import { consensusCoupling, consensusOption, requireConsensus } from './qtsh-consensus.ts';

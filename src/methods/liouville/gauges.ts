@@ -1,6 +1,6 @@
 // What a run says of its own worth: its noise, the filters that bias it, and how far its populations are from summing to 1.
 import { brief } from '../../base/numbers.ts';
-import type { Gauges } from '../method.ts';
+import type { Gauges } from '../readings.ts';
 import { gaugeWeight, weightGauges } from '../weights.ts';
 import type { QcleOptions } from './options.ts';
 import type { StatePair } from './pair.ts';

@@ -1,6 +1,7 @@
 import { InputError } from '../../base/errors.ts';
 import { brief } from '../../base/numbers.ts';
-import { defineMethod, everyReading } from '../method.ts';
+import { defineMethod } from '../method.ts';
+import { everyReading } from '../readings.ts';
 import { liouvilleGauges } from './gauges.ts';
 import { qcleOptions } from './options.ts';
 import { fromInitialState } from './sampling.ts';

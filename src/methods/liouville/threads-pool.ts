@@ -1,5 +1,6 @@
 import { dot, setIdentity } from '../../math/symmetric.ts';
-import type { Marginal, Steps, Trajectory, TrajectoryContext } from '../method.ts';
+import type { Steps, Trajectory, TrajectoryContext } from '../method.ts';
+import type { Marginal } from '../readings.ts';
 import { ThreadStep } from './threads-step.ts';
 
 /** Threads that branch and merge among themselves. The context's nuclei and frame rest at their centroid. */

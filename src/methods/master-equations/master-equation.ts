@@ -4,7 +4,8 @@ import { range } from '../../base/numbers.ts';
 import type { Random } from '../../math/random.ts';
 import { type Eigensystem, symmetricEigen } from '../../math/symmetric.ts';
 import { type OpenSystem, openSystemOf } from '../../models/baths/open-system.ts';
-import type { Observer, Problem, Realisations, Snapshot, Solution, Steps } from '../method.ts';
+import type { Problem, Realisations, Solution, Steps } from '../method.ts';
+import type { Observer, Snapshot } from '../readings.ts';
 import { outputTime } from '../time-grid.ts';
 import type { Propagator } from './linear-flow.ts';
 

@@ -1,7 +1,8 @@
 import { setToState } from '../../electronic/amplitudes.ts';
 import { kernels } from '../../math/kernels.ts';
 import { section } from '../../options/fields.ts';
-import { defineMethod, everyReading, type TrajectoryContext } from '../method.ts';
+import { defineMethod, type TrajectoryContext } from '../method.ts';
+import { everyReading } from '../readings.ts';
 import { type Mapping, MEAN_FIELD_NEEDS } from './mean-field.ts';
 import { meanFieldTrajectory } from './trajectory.ts';
 

@@ -3,8 +3,9 @@ import { population, project, setToState } from '../../electronic/amplitudes.ts'
 import { kernels } from '../../math/kernels.ts';
 import { dot } from '../../math/symmetric.ts';
 import { choice, section } from '../../options/fields.ts';
-import { defineMethod, everyReading, type TrajectoryContext } from '../method.ts';
+import { defineMethod, type TrajectoryContext } from '../method.ts';
 import { RandomPhases } from '../random-phases.ts';
+import { everyReading } from '../readings.ts';
 import { gaugeWeight, weightGauges } from '../weights.ts';
 import { type Mapping, MEAN_FIELD_NEEDS, MeanFieldTrajectory } from './mean-field.ts';
 

@@ -1,5 +1,6 @@
 import { section } from '../../options/fields.ts';
-import { defineMethod, everyReading } from '../method.ts';
+import { defineMethod } from '../method.ts';
+import { everyReading } from '../readings.ts';
 import { focusedMapping } from './focused.ts';
 import { MEAN_FIELD_NEEDS } from './mean-field.ts';
 import { meanFieldTrajectory } from './trajectory.ts';

@@ -2,7 +2,7 @@
 import { brief } from '../../base/numbers.ts';
 import type { System } from '../../electronic/frame.ts';
 import type { Random } from '../../math/random.ts';
-import type { Gauges } from '../method.ts';
+import type { Gauges } from '../readings.ts';
 
 export interface Window {
   /** Draws actions from the window of `state`. */

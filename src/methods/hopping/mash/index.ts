@@ -1,6 +1,7 @@
 import { InputError } from '../../../base/errors.ts';
 import { UNSMASH_PAPER } from '../../../models/vibronic/presets.ts';
-import { defineMethod, everyReading } from '../../method.ts';
+import { defineMethod } from '../../method.ts';
+import { everyReading } from '../../readings.ts';
 import { mashOptions, settleIntegrator, unsmashOptions } from './options.ts';
 import { MashTrajectory } from './trajectory.ts';
 
