@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../base/errors.ts';
-import { type Comparison, compare } from '../report/comparison.ts';
+import type { Comparison } from '../report/comparison.ts';
 import { drawPage } from '../report/page.ts';
 import { readRun } from '../report/saved-run.ts';
 
@@ -45,9 +45,4 @@ export async function writeReport(folders: readonly string[], options: ReportOpt
   const page = write(out, html);
   const drawings = svg === undefined ? [] : figures.map((figure) => write(join(svg, `${figure.name}.svg`), figure.svg));
   return { files: [page, ...drawings], comparisons };
-}
-
-/** How far the populations of one finished run lie from those of another, whatever their methods and time grids. */
-export function compareRuns(folder: string, reference: string): Comparison {
-  return compare(readRun(folder), readRun(reference));
 }

@@ -45,7 +45,7 @@ function settle(method: Method, options: unknown, problem: Problem): unknown {
 }
 
 /** The methods that can run a problem with their default options. */
-export function applicableMethods(problem: Problem): Method[] {
+function applicableMethods(problem: Problem): Method[] {
   return methods.filter((method) => {
     try {
       settle(method, method.options.parse({}), problem);

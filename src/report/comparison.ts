@@ -4,7 +4,7 @@ import { seriesOf, timesIn } from './csv.ts';
 import { basisOf, type SavedRun } from './saved-run.ts';
 
 /** Tables hold 12 digits, so times this close, relative to their size, are the same. */
-export const SAME_TIME = 1e-9;
+const SAME_TIME = 1e-9;
 /** The keys of a job that pose the problem, as opposed to saying how it is solved. */
 const PROBLEM = ['system', 'cavity', 'molecules', 'laser', 'thermostat', 'initial', 'importedFiles'];
 

@@ -6,15 +6,18 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { mergeRuns } from '../../src/api/merge-runs.ts';
 import { resumeRun } from '../../src/api/resume-run.ts';
 import { runJob } from '../../src/api/run-job.ts';
-import { compareRuns, writeReport } from '../../src/api/write-report.ts';
+import { writeReport } from '../../src/api/write-report.ts';
 import { InputError } from '../../src/base/errors.ts';
 import { addReport } from '../../src/cli/commands/report.ts';
+import { compare } from '../../src/report/comparison.ts';
 import { parseCsv, seriesOf } from '../../src/report/csv.ts';
 import { figuresOf } from '../../src/report/figures.ts';
 import { readRun } from '../../src/report/saved-run.ts';
 import { formatPopulations } from '../../src/run/storage/tables.ts';
 import { temporaryFolder } from '../support/cli.ts';
 import { grid, runFolder, tableOf } from './folders.ts';
+
+const compareRuns = (folder, reference) => compare(readRun(folder), readRun(reference));
 
 const job = {
   system: { model: 'tully-1' },
