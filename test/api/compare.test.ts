@@ -112,7 +112,7 @@ it('calls an outside code only for methods that are named, and closes it once', 
   const source = { ...inner, masses: [2000], compute: vi.fn(inner.compute), close: vi.fn() };
   const outside = { initial: job.initial, time: { step: 10, end: 50 }, trajectories: 1 };
   const out = temporaryFolder();
-  await expect(compare(out, { source }, outside)).rejects.toThrow(/at least 6 times.*--methods ehrenfest,fssh/);
+  await expect(compare(out, { source }, outside)).rejects.toThrow(/at least 6 times.*--methods ehrenfest,.*,fssh,/);
   expect(source.compute).not.toHaveBeenCalled();
   source.close.mockClear();
   const found = await compare(out, { source, methods: ['fssh', 'ehrenfest'] }, outside);
