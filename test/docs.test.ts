@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect, it } from 'vitest';
 import { packagePath } from '../src/base/package.ts';
+import { models } from '../src/models/index.ts';
 
 const docs = readdirSync(packagePath('docs'), { recursive: true }).filter((file) => file.endsWith('.md'));
 const pages = [packagePath('README.md'), ...docs.map((file) => packagePath('docs', file))];
@@ -35,4 +36,9 @@ it('every page is linked from another', () => {
   expect(pages.slice(1).filter((page) => !links.some((link) => link.target === page && link.page !== page))).toEqual(
     [],
   );
+});
+
+it('the table of models has every model', () => {
+  const [table] = prose(packagePath('docs', 'models.md')).split('\n## ');
+  expect(models.map(({ name }) => name).filter((name) => !table.includes(`\`${name}\``))).toEqual([]);
 });
