@@ -44,7 +44,8 @@ export function checkJob(given: Job, options: JobOptions = {}): Promise<JobCheck
     const seconds = matter.external ? undefined : secondsPerStep({ ...plan, method });
     const cpuSeconds = seconds && seconds * (steps + (problem.initialNuclei.steps ?? 0)) * trajectories;
     const step = stepBefore(problem.time, 1);
-    const calls = (steps + 1 + (supply?.calls(steps) ?? 0)) * (problem.system.molecules?.count ?? 1) * trajectories;
+    const copies = (method.callsPerStep?.(plan.options, problem) ?? 1) * (problem.system.molecules?.count ?? 1);
+    const calls = (steps + 1 + (supply?.calls(steps) ?? 0)) * copies * trajectories;
     return { ...check, cost: { step, stepsPerTrajectory: steps, calls, cpuSeconds } };
   });
 }

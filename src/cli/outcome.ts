@@ -1,5 +1,5 @@
 import { brief } from '../base/numbers.ts';
-import type { FailureSummary, Lifetime, Rate, Results } from '../run/results.ts';
+import type { FailureSummary, Lifetime, Rate, Results, Summary } from '../run/results.ts';
 import { shardFoldersIn } from '../run/storage/manifest.ts';
 import { formatDuration } from './progress.ts';
 
@@ -25,7 +25,8 @@ function describeRate({ name, value, error, unit, estimator, window, equilibrium
   if (value === null) return `Rate ${name}: none found.`;
   const when = window ? `, ${window.join(' to ')} ${unit.replace(/-1$/, '')}` : '';
   const level = equilibrium === undefined ? '' : `, equilibrium ${measured(equilibrium, equilibriumError)}`;
-  return `Rate ${name}: ${measured(value, error)} ${unit} (${estimator}${when}${level}).`;
+  const title = unit.endsWith('-1') ? `Rate ${name}` : name[0].toUpperCase() + name.slice(1).replaceAll('_', ' ');
+  return `${title}: ${`${measured(value, error)} ${unit}`.trim()} (${estimator}${when}${level}).`;
 }
 
 function describeLifetime({ state, label, value, error, unit, reason, ...fit }: Lifetime): string {
@@ -36,17 +37,23 @@ function describeLifetime({ state, label, value, error, unit, reason, ...fit }: 
   return `${name}: ${measured(value, error)} ${unit}${delay}${plateau}.`;
 }
 
+function describeDrift({ energyDrift: { median, max, conserved }, trajectories }: Summary): string[] {
+  // A solver that does not conserve energy does not measure it.
+  if (!conserved && max === 0) return [];
+  const size = trajectories.finished > 1 ? `median ${brief(median, 2)}, largest ${brief(max, 2)}` : brief(max, 2);
+  return [`Energy drift: ${size} hartree${conserved ? '' : ' (these dynamics do not conserve energy)'}.`];
+}
+
 function describeAverages(results: Results): string[] {
-  const { energyDrift, hops } = results.summary;
-  const caveat = energyDrift.conserved ? '' : ' (these dynamics do not conserve energy)';
+  const { hops } = results.summary;
   const counted = Object.entries(hops).filter(([, count]) => count > 0);
   return [
     Object.keys(results.populations.states).length > 0
       ? finalPopulations(results)
-      : 'This method gives no populations. See observables.csv and densities.csv.',
+      : "This method gives no populations. Its results are those of the job's observables.",
     ...(results.summary.lifetimes ?? []).map(describeLifetime),
     ...(results.summary.rates ?? []).map(describeRate),
-    `Energy drift: median ${brief(energyDrift.median, 2)}, largest ${brief(energyDrift.max, 2)} hartree${caveat}.`,
+    ...describeDrift(results.summary),
     ...(counted.length > 0 ? [`Hops: ${counted.map(([outcome, count]) => `${count} ${outcome}`).join(', ')}.`] : []),
   ];
 }

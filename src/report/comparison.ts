@@ -93,7 +93,9 @@ export function compare(run: SavedRun, reference: SavedRun): Comparison {
     }
     sums.set(label, sum);
   }
-  const inBasis = (basis: string): Sums[] => [...sums].flatMap(([label, sum]) => (basisOf(label) === basis ? sum : []));
+  const labels = [...sums.keys()];
+  const inBasis = (basis: string): Sums[] =>
+    [...sums].flatMap(([label, sum]) => (basisOf(label, labels) === basis ? sum : []));
   const difference = differenceOf(run, reference);
   const caveats = [
     difference && `The jobs differ at ${difference}, so they may not pose the same problem.`,
@@ -106,7 +108,7 @@ export function compare(run: SavedRun, reference: SavedRun): Comparison {
     run: run.folder,
     reference: reference.folder,
     bases: Object.fromEntries(
-      [...new Set([...sums.keys()].map(basisOf))].map((name) => [name, deviationOf(inBasis(name))]),
+      [...new Set(labels.map((label) => basisOf(label, labels)))].map((name) => [name, deviationOf(inBasis(name))]),
     ),
     states: Object.fromEntries([...sums].map(([label, sum]) => [label, deviationOf([sum])])),
     times: { count: times.length, end: times[times.length - 1], unit },

@@ -113,12 +113,13 @@ function populationFamilies(runs: readonly SavedRun[], unit: string): Family[] {
       ? ''
       : ` Those of ${names[r]} are doubtful from ${brief(time, 6)} ${timeUnit}, when a state left the computed set.`,
   );
-  return [...new Set(labelsOf(all).map(basisOf))].map((basis) => ({
+  const labels = labelsOf(all);
+  return [...new Set(labels.map((label) => basisOf(label, labels)))].map((basis) => ({
     section: 'Populations',
     name: `populations-${basis.toLowerCase()}`,
     caption: `${capitalised(basis)} populations.${basis.startsWith('diabatic') ? doubts.join('') : ''}`,
     axes: [`Time (${unit})`, 'Population'],
-    curves: all.map((own) => new Map([...own].filter(([label]) => basisOf(label) === basis))),
+    curves: all.map((own) => new Map([...own].filter(([label]) => basisOf(label, labels) === basis))),
   }));
 }
 

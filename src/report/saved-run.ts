@@ -123,8 +123,11 @@ export function namesOf(runs: readonly SavedRun[]): string[] {
   return distinct ?? runs.map(({ folder }) => folder);
 }
 
-/** The basis that a state's label belongs to. */
-export function basisOf(label: string): string {
+/** The basis that a state's label belongs to. Among those of many molecules, `S0` is of the bright basis. */
+export function basisOf(label: string, among: readonly string[] = []): string {
+  if (/^S\d+(bright|dark)$/.test(label) || (label === 'S0' && among.includes('S1bright'))) return 'bright';
+  if (/^(ground|LP|dark|UP)$/.test(label)) return 'polariton';
+  if (/^S\d+m\d+$/.test(label)) return 'adiabatic-Fock';
   if (/^(singl|tripl|quint|sept|non)ets$/.test(label)) return 'multiplicity';
   const [, stem, photons] = /^(diabat|P|mixed|)[STQHN]?\d+((?:n\d+)*)$/.exec(label) ?? [];
   const name = { '': 'adiabatic', diabat: 'diabatic', P: 'polariton', mixed: 'spin-mixed' }[stem] ?? 'other';

@@ -14,6 +14,8 @@ const number = (value: number, digits = 2): string => (Number.isNaN(value) ? UNK
 /** To the second digit of the error. */
 function withError(value: number, error = 0): string {
   if (!(error > 0) || Number.isNaN(value)) return number(value, 4);
+  const power = Math.floor(Math.log10(Math.max(Math.abs(value), error)));
+  if (power < -4 && value !== 0) return `(${withError(value / 10 ** power, error / 10 ** power)})e${power}`;
   const decimals = Math.min(12, Math.max(0, 1 - Math.floor(Math.log10(error))));
   return `${value.toFixed(decimals)} ± ${error.toFixed(decimals)}`;
 }
@@ -56,7 +58,7 @@ export function overview(runs: readonly SavedRun[]): Markup {
       summary.method,
       ensemble ? `${finished}${failed > 0 ? ` finished, ${failed} failed` : ''}` : UNKNOWN,
       ensemble ? summary.seed : UNKNOWN,
-      conserved ? drift : `${ensemble ? `${drift}; ` : ''}these dynamics do not conserve energy`,
+      conserved ? drift : `${ensemble && max > 0 ? `${drift}; ` : ''}these dynamics do not conserve energy`,
       ...(hopping ? [hops.map((outcome) => `${summary.hops[outcome] ?? 0} ${outcome}`).join(', ')] : []),
       `${number(summary.wallSeconds)} s`,
     ];
