@@ -1,0 +1,33 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { vi } from 'vitest';
+import { parse } from 'yaml';
+import { packagePath } from '../../src/base/package.ts';
+import { addInit } from '../../src/cli/commands/init.ts';
+import { temporaryFolder } from './cli.ts';
+
+export const examples = readdirSync(packagePath('examples')).filter((file) => file.endsWith('.yaml'));
+
+export const readExample = (file) => parse(readFileSync(packagePath('examples', file), 'utf8'));
+
+/** Runs `quasidyn init` in an empty folder, and returns the path of the job. */
+export function initExample(file) {
+  const [folder, before] = [temporaryFolder(), process.cwd()];
+  const quiet = vi.spyOn(console, 'error').mockImplementation(() => {});
+  const program = new Command();
+  addInit(program);
+  try {
+    process.chdir(folder);
+    program.parse(['init', file], { from: 'user' });
+  } finally {
+    process.chdir(before);
+    quiet.mockRestore();
+  }
+  return join(folder, file);
+}
+
+export const skipIfNotInstalled = (context) => (error) => {
+  if (!/system\.(adapter|program|command|python): /.test(error.message)) throw error;
+  context.skip('its program is not installed');
+};
