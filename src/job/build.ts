@@ -121,7 +121,8 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     problem,
     method,
     options: settleMethod(method, options, problem),
-    trajectories: job.trajectories ?? (matter.external ? 1 : 1000),
+    trajectories:
+      job.trajectories ?? (matter.external ? 1 : (method.kind !== 'solver' && method.defaultTrajectories) || 1000),
     seed: job.seed,
     papers: [...new Set([...method.papers, ...(job.system?.definition.papers ?? []), QUASI_DIABATIC_PAPER])],
     safeguards: job.failures,
@@ -130,6 +131,8 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     keepsFrames: job.output?.hdf5,
   };
   job.context.warnings.push(...reviewStart(plan), ...(job.cavity ? originWarnings(matter.coordinates) : []));
+  if (system.laser?.shines(0, problem.time.end) === false)
+    job.context.warnings.push('The laser is off for the whole run. Check the times of its pulses against time.end.');
   const { cells } = layoutOf(plan);
   if (cells > MOST_CELLS) {
     const message = `the table would hold ${brief(cells)} populations; the limit is 1e7. Lengthen time.output, or choose fewer output.bases.`;

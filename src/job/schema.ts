@@ -48,7 +48,11 @@ export const jobOptions = section({
       'positive',
     ).optional(),
   }).optional(),
-  trajectories: count('How many to run. By default 1000 for a model, and 1 for an outside code.', 1, 1e9).optional(),
+  trajectories: count(
+    'How many to run. By default 1000 for a model (4 pools for `multithreads`), and 1 for an outside code.',
+    1,
+    1e9,
+  ).optional(),
   seed: count('With its number, this fixes every random draw of a trajectory.', 0, Number.MAX_SAFE_INTEGER).default(1),
   sweep: sweepOptions,
   failures: section({

@@ -101,6 +101,10 @@ interface MethodBase<Options extends z.ZodType> {
 interface SamplingBase<Options extends z.ZodType> extends MethodBase<Options> {
   /** Set if a trajectory counts towards at most one state, and populations are shares of those that count. */
   readonly windowed?: boolean;
+  /** For a method whose trajectories are whole ensembles, how many to run if the job does not say. */
+  readonly defaultTrajectories?: number;
+  /** The geometries at which one trajectory calls the source in a step, if more than one. */
+  callsPerStep?(options: z.output<Options>, problem: Problem): number;
   /** Whether a drift in `Trajectory.energy` is an error of integration. It is, unless this says otherwise. */
   conservesEnergy?(options: z.output<Options>, problem: Problem): boolean;
   /** `bases` are those whose populations are reported. */

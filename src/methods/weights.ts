@@ -37,7 +37,7 @@ export function weightGauges(remedy: string): Gauges {
       found.noiseFrom = Number(times[row].toPrecision(12));
       found.warnings.push(
         `From ${brief(times[row], 6)} ${unit} on the curves are noise, and their errors may be too small: the weights ` +
-          `leave an effective sample of ${brief(mean[row], 2)} from ${trajectories[row]}, and ${FEWEST} are needed. ${remedy}`,
+          `leave an effective sample of ${Math.floor(10 * mean[row]) / 10} from ${trajectories[row]}, and ${FEWEST} are needed. ${remedy}`,
       );
     },
   };

@@ -52,6 +52,10 @@ function sideOf(item: Item, labels: readonly string[]): Side {
 
 function sidesOf(item: Item, options: RateOptions): [Side, Side | undefined] {
   const { key, system } = item;
+  if (options.reactant.join() === 'reactant' && !findSpecies('reactant', system)) {
+    const example = `{ rate: { reactant: ${system.bases[0].labels[0]} } }`;
+    throw new InputError(`this system defines no reactant. Name its states, as in ${example}.`, key);
+  }
   const reactant = sideOf({ ...item, key: [...key, 'reactant'] }, options.reactant);
   const product = options.product && sideOf({ ...item, key: [...key, 'product'] }, options.product);
   if (product && (product.basis !== reactant.basis || typeof product.equilibrium !== typeof reactant.equilibrium))

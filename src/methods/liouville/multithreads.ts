@@ -96,6 +96,7 @@ export const multithreads = defineMethod({
   papers: [WAN_SCHOFIELD_PAPER],
   needs: ['gradients', 'couplings'],
   diagonalises: true,
+  defaultTrajectories: 4,
   readings: everyReading,
   options,
   settle,

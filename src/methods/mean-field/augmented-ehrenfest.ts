@@ -165,6 +165,8 @@ export const augmentedEhrenfest = defineMethod({
   papers: ['J. E. Subotnik, J. Chem. Phys. 132, 134112 (2010)'],
   readings: everyReading,
   needs: MEAN_FIELD_NEEDS,
+  // One displacement for each coordinate, after which a model moves back.
+  callsPerStep: (_, { system }) => system.coordinates.masses.length + (system.matter.model ? 2 : 1),
   diagonalises: true,
   options,
   settle(chosen, { system }) {

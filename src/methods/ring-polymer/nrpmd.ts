@@ -119,6 +119,7 @@ export const nrpmd = defineMethod({
   readings: () => ['position', 'coherences'],
   needs: MEAN_FIELD_NEEDS,
   options: nrpmdOptions,
+  callsPerStep: ({ beads }) => beads,
   settle: settleNrpmd,
   conservesEnergy: ({ friction, beads }) => friction === 0 || beads === 1,
   trajectory: (options, context) => new RingPolymer(options, context),
