@@ -53,3 +53,53 @@ it('over a barrier of 3.4 kT, gives from two surfaces the rate at which a plain 
     expect(Math.abs(forward.value - direct.value)).toBeLessThan(4 * Math.hypot(forward.error, direct.error));
   }
 });
+
+it('hops lower the transmission of the quartic oscillator', async () => {
+  const job = quartic({ friction: 5, end: 1.5, trajectories: 20_000 });
+  const found = [];
+  for (const hops of [0, 2, 6]) {
+    const { observables } = await run({ ...job, method: { name: 'qcle', filters: { hops } } });
+    const { mean, error } = observables.transmission;
+    for (const row of [5, 10, 15])
+      show(`at most ${hops} hops, t = ${row / 10}`, { value: mean[row], error: error[row] });
+    found.push({ value: mean[5], error: error[5] });
+  }
+  const [adiabatic, ...others] = found;
+  for (const { value, error } of others)
+    expect(adiabatic.value - value).toBeGreaterThan(3 * Math.hypot(error, adiabatic.error));
+});
+
+/** What stays on the ground state of −σx − rate · t σz, from t = 0, by rotating the Bloch vector. */
+function halfPassage(rate, end, steps = 400) {
+  let [x, y, z] = [1, 0, 0];
+  for (const k of range(steps)) {
+    const bias = (rate * end * (k + 0.5)) / steps;
+    const field = Math.hypot(1, bias);
+    const [u, w, angle] = [1 / field, bias / field, (2 * field * end) / steps];
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    const along = (u * x + w * z) * (1 - cos);
+    [x, y, z] = [x * cos - w * y * sin + u * along, y * cos + (w * x - u * z) * sin, z * cos + u * y * sin + w * along];
+  }
+  return 0.5 + (0.5 * (x + rate * end * z)) / Math.hypot(1, rate * end);
+}
+
+it('for fast nuclei, transmits what half a Landau-Zener passage leaves on the ground state', async () => {
+  const [temperature, coupling, end] = [400, 0.4, 0.5];
+  const dividingSurface = { temperature, coordinate: 0, at: 0, range: [1, -1], windows: 6, time: 0.02, step: 0.001 };
+  const { observables } = await run({
+    system: { model: 'quartic-oscillator', a: 1e-12, b: 0, tunneling: 1, coupling },
+    method: 'qcle',
+    initial: { state: 'S0', nuclei: { dividingSurface } },
+    time: { step: 0.005, end, output: 0.05 },
+    observables: [{ rate: { estimator: 'flux' } }],
+    trajectories: 20_000,
+    seed: 1,
+  });
+  const { mean, error } = observables.transmission;
+  const speeds = range(400).map((k) => Math.sqrt(-2 * temperature * Math.log((k + 0.5) / 400)));
+  for (const row of [2, 6, 10]) {
+    const exact = speeds.reduce((sum, speed) => sum + halfPassage(coupling * speed, row / 20), 0) / speeds.length;
+    show(`t = ${row / 20}, against ${exact}`, { value: mean[row], error: error[row] });
+    expect(Math.abs(mean[row] - exact)).toBeLessThan(4 * error[row]);
+  }
+});

@@ -66,6 +66,17 @@ describe('exact limits', () => {
     expect(3 * r ** 3 - 1.8 * r - r / Math.hypot(r, 0.2)).toBeCloseTo(0, 5);
   });
 
+  it('with no hops, keeps its adiabat through an avoided crossing that one step passes', async () => {
+    const job = { ...tullyJob, system: { model: 'tully-1', c: 1e-7 }, trajectories: 4 };
+    const last = ({ populations }) => populations.states.S0.mean.at(-1);
+    const adiabatic = await run({ ...job, method: qcle({ filters: { hops: 0 } }) });
+    expect(last(adiabatic)).toBeCloseTo(1, 10);
+    expect(adiabatic.summary.hops.trivial ?? 0).toBe(0);
+    expect(last(await run({ ...job, method: 'qcle' }))).toBeCloseTo(0, 10);
+    const uncoupled = { ...job, system: { model: 'tully-1', c: 0 }, method: qcle({ filters: { hops: 0 } }) };
+    expect(last(await run(uncoupled))).toBeCloseTo(0, 10);
+  });
+
   it('keeps its diabat through a crossing of uncoupled states', async () => {
     const job = { ...tullyJob, system: { model: 'tully-1', c: 0 }, method: 'qcle' };
     const { populations, summary } = await run(job);

@@ -67,7 +67,7 @@ export class Transitions {
     tracker.match();
     for (let side = 0; side < 2; side++) {
       const from = pair.states[side];
-      const to = tracker.ancestor[from] === from ? from : tracker.ancestor.indexOf(from);
+      const to = tracker.ancestor[from] === from || this.keepsRank(from) ? from : tracker.ancestor.indexOf(from);
       origins[side] = from;
       if (tracker.overlap[from * frame.size + to] < 0) pair.scale(-1);
       if (to === from) continue;
@@ -76,6 +76,21 @@ export class Transitions {
       renamed = true;
     }
     return renamed;
+  }
+
+  /**
+   * Adiabatic dynamics keeps to its surface, however narrow the avoided crossing. States with no coupling at all still
+   * cross, and so do those that a field may have turned.
+   */
+  private keepsRank(state: number): boolean {
+    if (this.mostHops > 0 || this.lit) return false;
+    return Math.abs(this.tracker.overlap[state * this.context.frame.size + state]) > NEGLIGIBLE;
+  }
+
+  /** Whether a laser shone during the last step. */
+  private get lit(): boolean {
+    const { frame, clock } = this.context;
+    return frame.drive?.laser.shines(clock.time - clock.dt, clock.time) ?? false;
   }
 
   /** Draws the hops of the step that `carry` ended. True if there were any. */
@@ -91,13 +106,12 @@ export class Transitions {
   /** A hop that is frustrated or filtered is not offered, and so adds nothing to the weight. */
   private offer(side: number): void {
     const { frame, clock } = this.context;
-    const { offers, sums, jump } = this;
+    const { offers, sums, jump, lit } = this;
     const { overlap } = this.tracker;
     const n = frame.size;
     const from = this.pair.states[side];
     const row = this.origins[side] * n;
     const sign = overlap[row + from] < 0 ? -1 : 1;
-    const lit = frame.drive?.laser.shines(clock.time - clock.dt, clock.time);
     for (let to = 0; to < n; to++) {
       const whole = sign * overlap[row + to];
       if (to === from || !(Math.abs(whole) > NEGLIGIBLE)) continue;
