@@ -47,7 +47,8 @@ if (findProgram('pymolcas')) {
     basis: '6-31G',
     active,
   };
-  const { cpu, wall } = stepCost(system, 'fssh', 2, 12);
+  // The first steps also pay for compiling the overlap code and the HDF5 reader.
+  const { cpu, wall } = stepCost(system, 'fssh', 10, 30);
   console.log(
     `OpenMolcas, CH2NH2+, FSSH: ${wall.toFixed(0)} ms a step, of which the driver's ${cpu.toFixed(0)} ms is ${((100 * cpu) / wall).toFixed(1)}%`,
   );

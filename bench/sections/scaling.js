@@ -19,10 +19,14 @@ for (const trajectories of [1e5, 1e6]) {
 }
 
 for (const sites of [25, 50, 100]) {
-  const element = (i, j) => (Math.abs(i - j) === 1 ? '-100 cm-1' : 0);
+  const element = (i, j) => (Math.abs(i - j) === 1 ? -100 : 0);
   const hamiltonian = Array.from({ length: sites }, (_, i) => Array.from({ length: sites }, (_, j) => element(i, j)));
   const { system, ...rest } = fmo('ehrenfest');
-  const job = { ...rest, system: { model: 'frenkel', hamiltonian, bath: system.bath }, output: { bases: 'diabatic' } };
+  const job = {
+    ...rest,
+    system: { model: 'frenkel', unit: 'cm-1', hamiltonian, bath: system.bath },
+    output: { bases: 'diabatic' },
+  };
   const cost = perStep(job, 4000, Math.ceil(50_000 / sites ** 2), 2);
   console.log(`Frenkel chain of ${sites} sites, Ehrenfest: ${cost.toFixed(1)} µs a step`);
 }
