@@ -117,6 +117,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     ...buildStart(initial, system),
     time: buildTime(job, system, method),
   };
+  const stepPapers = method.needs.includes('overlaps') || system.dressing ? [QUASI_DIABATIC_PAPER] : [];
   const plan: Plan = {
     problem,
     method,
@@ -124,7 +125,7 @@ export function buildPlan(job: ParsedJob, matter: Matter): Plan {
     trajectories:
       job.trajectories ?? (matter.external ? 1 : (method.kind !== 'solver' && method.defaultTrajectories) || 1000),
     seed: job.seed,
-    papers: [...new Set([...method.papers, ...(job.system?.definition.papers ?? []), QUASI_DIABATIC_PAPER])],
+    papers: [...new Set([...method.papers, ...(job.system?.definition.papers ?? []), ...stepPapers])],
     safeguards: job.failures,
     bases: chooseBases(job, problem, method),
     timeUnit: timeUnit(job, 'end'),
